@@ -1,0 +1,1 @@
+"""Internal. The formulas: pure functions on arrays, each citing its source."""

@@ -1,0 +1,45 @@
+"""E_n, z, z′ and ζ, and their verdicts (ISO 13528; Velychko and Gordiyenko 2023, eq. 7 and 8)."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kclink.methods.sample import Floats
+
+VERDICTS = ("satisfactory", "questionable", "unsatisfactory")
+EN_LIMIT = 1.0
+Z_WARNING = 2.0
+Z_ACTION = 3.0
+
+LEAST_SLACK = 1e-12
+MOST_SLACK = 1e-5
+
+
+def score(doe: Floats, spread: Floats, noise: Floats) -> Floats:
+    """D / spread, where `noise` is the float error that D carries from its inputs.
+
+    (10.4 − 10) / 0.2 is not 2 in binary, so a score within that error of a limit is put on it.
+    """
+    ratio = doe / spread
+    ratio[np.isinf(ratio)] = np.nan
+    limit = np.rint(ratio)
+    near = np.flatnonzero(np.abs(ratio - limit) <= MOST_SLACK)
+    slack = LEAST_SLACK + noise[near] / spread[near]
+    on_limit = near[(np.abs(ratio[near] - limit[near]) <= slack) & (limit[near] != 0)]
+    ratio[on_limit] = limit[on_limit]
+    return ratio
+
+
+def en_verdict(En: Floats) -> NDArray[np.uint8]:
+    """Positions in VERDICTS."""
+    return (np.abs(En) > EN_LIMIT).view(np.uint8) * np.uint8(2)
+
+
+def z_verdict(z: Floats) -> NDArray[np.uint8]:
+    """Positions in VERDICTS, for z, z′ and ζ alike."""
+    size = np.abs(z)
+    return (size > Z_WARNING).view(np.uint8) + (size >= Z_ACTION).view(np.uint8)
+
+
+def largest_z(n: int) -> float:
+    """No value lies more sample SDs than this from the mean of its n (Shiffler 1988)."""
+    return float((n - 1) / np.sqrt(n))

@@ -1,0 +1,1 @@
+"""Internal. Studies and scenarios: frozen, and validated when they are made."""

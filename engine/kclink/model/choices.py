@@ -1,0 +1,47 @@
+"""The methods that a study or a scenario can name, and what to call them on a page."""
+
+from collections.abc import Callable, Iterable
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+from kclink.errors import unknown
+from kclink.methods.estimators import estimators
+
+REFERENCE_METHODS = {
+    **{name: estimator.title for name, estimator in estimators().items()},
+    "reference-lab": "Reference laboratory",
+    "stated": "Stated value",
+}
+DOE_RULES = {
+    "covariance": "u²(D) = (1 − 2w)·u² + u²(x_ref), where w is the result's share in x_ref",
+    "independent": "u²(D) = u² + u²(x_ref)",
+}
+SIGMA_RULES = {"sample": "sample SD", "robust": "robust SD (Algorithm A)"}
+LINK_METHODS = {
+    "mean-square": "Δ = D(parent) − D(child) of one linking lab; u²(Δ) = ½(u²(parent) + u²(child))",
+    "parent": "Δ = D(parent) − D(child) of one linking lab; u(Δ) = u(parent)",
+    "child": "Δ = D(parent) − D(child) of one linking lab; u(Δ) = u(child)",
+    "weighted": "Δ = Σ(Δᵢ/sᵢ²) / Σ(1/sᵢ²) over the linking labs; u²(Δ) = 1/Σ(1/sᵢ²) + u²(m_ref)",
+    "stated": "Δ and U(Δ) are given",
+}
+SCALES = ("own", "linked")
+KINDS = ("CIPM key", "RMO key", "supplementary", "national ILC")
+NOT_STATED = "not stated"
+
+
+def one_of(kind: str, choices: Iterable[str]) -> Callable[[str], str]:
+    def check(name: str) -> str:
+        if name not in choices:
+            raise unknown(kind, name, choices)
+        return name
+
+    return check
+
+
+ReferenceMethod = Annotated[str, AfterValidator(one_of("reference method", REFERENCE_METHODS))]
+DoeRule = Annotated[str, AfterValidator(one_of("rule for U(D)", DOE_RULES))]
+SigmaRule = Annotated[str, AfterValidator(one_of("rule for σ", SIGMA_RULES))]
+LinkMethod = Annotated[str, AfterValidator(one_of("link rule", LINK_METHODS))]
+Scale = Annotated[str, AfterValidator(one_of("scale", SCALES))]
+Kind = Annotated[str, AfterValidator(one_of("kind of comparison", KINDS))]

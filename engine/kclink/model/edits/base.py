@@ -1,0 +1,115 @@
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+import polars as pl
+
+from kclink.errors import KclinkError, unknown
+from kclink.methods.sample import Floats, Ints
+from kclink.model.base import LARGEST, SMALLEST, Frozen, Name
+from kclink.model.comparison import Comparison
+from kclink.model.study import Study
+from kclink.notation import typed
+
+
+class Edit(Frozen):
+    reason: str = ""
+
+    sets: ClassVar[tuple[str, ...]] = ()
+    """The fields with the edit's new values; the others say what it is an edit of."""
+
+    @property
+    def target(self) -> Hashable:
+        """Equal for two edits of the same thing, so that the later can replace the earlier."""
+        return tuple(self.model_dump(exclude={"reason", *self.sets}).items())
+
+    def apply(self, study: Study) -> Study:
+        raise NotImplementedError
+
+    def describe(self, before: Study) -> str:
+        """The edit in plain words."""
+        raise NotImplementedError
+
+
+class PlacedEdit(Edit):
+    """An edit that holds in every comparison and at every point, unless one is named."""
+
+    comparison: Name | None = None
+    point: Name | None = None
+
+    def comparisons(self, study: Study) -> list[Comparison]:
+        if self.comparison is None:
+            return list(study.info.comparisons)
+        return [study.info.comparison(self.comparison)]
+
+    def at_point(self, study: Study, rows: Ints) -> Ints:
+        if self.point is None:
+            return rows
+        return rows.compress(study.layout.point[rows] == study.point_index(self.point))
+
+    def place(self, study: Study, comparison: str | None = None) -> str:
+        words = ""
+        if len(study.info.comparisons) > 1:
+            words += f" in {comparison or self.comparison or 'every comparison'}"
+        if study.points.height > 1:
+            words += f" at {self.point or 'every point'}"
+        return words
+
+
+class LabEdit(PlacedEdit):
+    lab: Name
+    date: str | None = None
+
+    def rows(self, study: Study) -> Ints:
+        names = [each.name for each in self.comparisons(study)]
+        members = study.participants.filter(pl.col("comparison").is_in(names))
+        # A printed name wins over the institute behind a code in another comparison.
+        names = members.filter(pl.col("lab") == self.lab)["comparison"].to_list() or names
+        rows = np.concatenate([study.rows_of(name, self.lab) for name in names])
+        if not rows.size and self.lab not in members["lab"]:
+            raise unknown("lab", self.lab, members["lab"])
+        rows = self.at_point(study, rows)
+        if self.date is not None:
+            rows = rows[study.results["date"].gather(rows).eq_missing(self.date).to_numpy()]
+        if not rows.size:
+            dated = f" dated {self.date}" if self.date else ""
+            raise KclinkError(f"{self.lab} has no result{dated}{self.place(study)}.")
+        return rows
+
+    def where(self, study: Study) -> str:
+        found = study.results["comparison"].gather(self.rows(study)).unique(maintain_order=True)
+        return self.place(study, " and ".join(found)) + (f" ({self.date})" if self.date else "")
+
+
+def with_info(study: Study, **changes: Any) -> Study:
+    return replace(study, info=study.info.but(**changes))
+
+
+def with_settings(study: Study, **changes: Any) -> Study:
+    return with_info(study, settings=study.info.settings.but(**changes))
+
+
+def with_comparisons(study: Study, changed: list[Comparison]) -> Study:
+    by_name = {each.name: each for each in changed}
+    comparisons = tuple(by_name.get(each.name, each) for each in study.info.comparisons)
+    return with_info(study, comparisons=comparisons)
+
+
+def with_cells(study: Study, rows: Ints, **columns: Any) -> Study:
+    """The study with new cells in some rows of its results."""
+    changed = (study.results[name].clone().scatter(rows, new) for name, new in columns.items())
+    return replace(study, results=study.results.with_columns(changed))
+
+
+def coverage_factors(study: Study, rows: Ints) -> Floats:
+    """The k that goes with each row's U: the entered one, or 2 where u was entered."""
+    return study.results["k"].gather(rows).fill_null(2.0).to_numpy()
+
+
+def with_uncertainties(study: Study, rows: Ints, u: Floats) -> Study:
+    if not np.all((u >= SMALLEST) & (u <= LARGEST)):
+        lab = study.results["lab"][int(rows[0])]
+        raise KclinkError(f"The uncertainty of {lab} must be a finite number above zero.")
+    k = coverage_factors(study, rows)
+    return with_cells(study, rows, u=u, k=k, uncertainty_text=[typed(U) for U in k * u])

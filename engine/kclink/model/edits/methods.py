@@ -1,0 +1,240 @@
+"""Edits of how a study is evaluated."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from kclink.errors import KclinkError, unknown
+from kclink.model.base import Name, NonNegative, Number, Positive, at_point
+from kclink.model.choices import SIGMA_RULES, DoeRule, LinkMethod, ReferenceMethod, Scale, SigmaRule
+from kclink.model.comparison import Comparison, Reference
+from kclink.model.edits.base import (
+    Edit,
+    PlacedEdit,
+    with_comparisons,
+    with_info,
+    with_settings,
+)
+from kclink.model.info import Thresholds
+from kclink.model.names import traceability_chain
+from kclink.model.study import Study
+from kclink.notation import typed
+
+Numbers = float | Mapping[str, float] | None
+
+
+def _set_at(study: Study, old: Numbers, point: str | None, new: float) -> Numbers:
+    if point is None:
+        return new
+    study.point_index(point)
+    kept = {name: at_point(old, name) for name in study.point_names}
+    return {name: number for name, number in kept.items() if number is not None} | {point: new}
+
+
+class SetReference(PlacedEdit):
+    """The method holds at every point; `point` says where a stated value holds."""
+
+    edit: Literal["reference"] = "reference"
+    method: ReferenceMethod
+    lab: Name | None = None
+    value: Number | None = None
+    U: NonNegative | None = None
+    sets = ("method", "lab", "value", "U")
+
+    def apply(self, study: Study) -> Study:
+        measured = (each for each in self.comparisons(study) if each.measured)
+        changed = [each.but(reference=self._reference(study, each)) for each in measured]
+        edited = with_comparisons(study, changed)
+        edited.check()
+        return edited
+
+    def _reference(self, study: Study, comparison: Comparison) -> Reference:
+        old = comparison.reference
+        fields = old.model_dump() | {"method": self.method}
+        if self.method == "reference-lab":
+            fields["lab"] = self.lab or old.lab or comparison.pilot
+        if self.value is not None:
+            fields["value"] = _set_at(study, old.value, self.point, self.value)
+        if self.U is not None:
+            fields["U"] = _set_at(study, old.U, self.point, self.U / 2 * old.k)
+        return Reference.checked(fields, f"The reference value of {comparison.name} cannot be set")
+
+    def describe(self, before: Study) -> str:
+        words = f"Take the reference value by {self.method}"
+        if self.lab:
+            words += f" ({self.lab})"
+        if self.comparison and len(before.info.comparisons) > 1:
+            words += f" in {self.comparison}"
+        if self.value is not None:
+            words += f": {typed(self.value)}" + ("" if self.U is None else f" ± {typed(self.U)}")
+            words += f" at {self.point}" if self.point else ""
+        return words
+
+
+class AddUncertainty(PlacedEdit):
+    """A transfer uncertainty widens every result; a stability one, the reference value."""
+
+    edit: Literal["add-uncertainty"] = "add-uncertainty"
+    kind: Literal["transfer", "stability"]
+    U: NonNegative
+    sets = ("U",)
+
+    def apply(self, study: Study) -> Study:
+        return with_comparisons(
+            study, [self._with(study, each) for each in self.comparisons(study)]
+        )
+
+    def _with(self, study: Study, comparison: Comparison) -> Comparison:
+        if self.kind == "transfer":
+            return comparison.but(
+                transfer_U=_set_at(study, comparison.transfer_U, self.point, self.U)
+            )
+        stability = _set_at(study, comparison.reference.stability_U, self.point, self.U)
+        return comparison.but(reference=comparison.reference.but(stability_U=stability))
+
+    def describe(self, before: Study) -> str:
+        return f"Set the {self.kind} uncertainty{self.place(before)} to U = {typed(self.U)}"
+
+
+class SetDoeRule(Edit):
+    edit: Literal["doe-uncertainty"] = "doe-uncertainty"
+    rule: DoeRule
+    sets = ("rule",)
+
+    def apply(self, study: Study) -> Study:
+        return with_settings(study, doe_uncertainty=self.rule)
+
+    def describe(self, before: Study) -> str:
+        return f"Take U(D) by the rule {self.rule}"
+
+
+class SetAddTau(Edit):
+    edit: Literal["add-tau"] = "add-tau"
+    add: bool
+    sets = ("add",)
+
+    def apply(self, study: Study) -> Study:
+        return with_settings(study, add_tau=self.add)
+
+    def describe(self, before: Study) -> str:
+        return "Add τ² to each lab's u² in U(D)" if self.add else "Leave τ out of U(D)"
+
+
+class SetSigma(Edit):
+    edit: Literal["sigma"] = "sigma"
+    rule: SigmaRule
+    sets = ("rule",)
+
+    def apply(self, study: Study) -> Study:
+        return with_settings(study, sigma=self.rule, stated_sigma=None)
+
+    def describe(self, before: Study) -> str:
+        return f"Take σ as the {SIGMA_RULES[self.rule]}"
+
+
+class StateSigma(Edit):
+    edit: Literal["stated-sigma"] = "stated-sigma"
+    sigma: Positive
+    point: Name | None = None
+    sets = ("sigma",)
+
+    def apply(self, study: Study) -> Study:
+        old = study.info.settings.stated_sigma
+        return with_settings(study, stated_sigma=_set_at(study, old, self.point, self.sigma))
+
+    def describe(self, before: Study) -> str:
+        return f"Set σ to {typed(self.sigma)}" + (f" at {self.point}" if self.point else "")
+
+
+class SetLink(Edit):
+    edit: Literal["link"] = "link"
+    method: LinkMethod
+    sets = ("method",)
+
+    def apply(self, study: Study) -> Study:
+        return with_settings(study, link=self.method)
+
+    def describe(self, before: Study) -> str:
+        return f"Link by the rule {self.method}"
+
+
+class SetRho(Edit):
+    edit: Literal["rho"] = "rho"
+    rho: float
+    sets = ("rho",)
+
+    def apply(self, study: Study) -> Study:
+        if not -1 < self.rho < 1:
+            raise KclinkError(f"ρ = {typed(self.rho)} is impossible: it must lie between −1 and 1.")
+        return with_settings(study, rho=self.rho)
+
+    def describe(self, before: Study) -> str:
+        return f"Set the correlation ρ between one lab's results to {typed(self.rho)}"
+
+
+class DropLinkingLab(Edit):
+    edit: Literal["drop-link"] = "drop-link"
+    lab: Name
+
+    def apply(self, study: Study) -> Study:
+        institutes = study.participants.drop_nulls("institute").unique(["comparison", "institute"])
+        shared = institutes.filter(institutes["institute"].is_duplicated())["institute"]
+        if self.lab not in shared:
+            raise unknown("linking lab", self.lab, shared.sort())
+        links = tuple(link.but(dropped=(*link.dropped, self.lab)) for link in study.info.links)
+        return with_info(study, links=links)
+
+    def describe(self, before: Study) -> str:
+        return f"Do not link through {self.lab}"
+
+
+class SetScale(Edit):
+    edit: Literal["judging-scale"] = "judging-scale"
+    scale: Scale
+    sets = ("scale",)
+
+    def apply(self, study: Study) -> Study:
+        return with_settings(study, scale=self.scale)
+
+    def describe(self, before: Study) -> str:
+        return f"Judge on the {self.scale} scale"
+
+
+class ShareUncertainty(Edit):
+    edit: Literal["shared"] = "shared"
+    source: Name
+    U: Positive
+    point: Name | None = None
+    sets = ("U",)
+
+    def apply(self, study: Study) -> Study:
+        known: dict[str, None] = {}
+        for comparison in study.info.comparison_names:
+            sources = study.sources(comparison)
+            for source in sources.values():
+                known |= dict.fromkeys(traceability_chain(source, sources))
+        if self.source not in known:
+            raise unknown("traceability source", self.source, known)
+        shared = study.info.settings.shared_U
+        U = _set_at(study, shared.get(self.source), self.point, self.U)
+        return with_settings(study, shared_U={**shared, self.source: U})
+
+    def describe(self, before: Study) -> str:
+        at = f" at {self.point}" if self.point else ""
+        return f"Let the labs traceable to {self.source} share U = {typed(self.U)}{at}"
+
+
+class SetThreshold(Edit):
+    edit: Literal["threshold"] = "threshold"
+    name: Name
+    limit: Positive
+    sets = ("limit",)
+
+    def apply(self, study: Study) -> Study:
+        if self.name not in Thresholds.model_fields:
+            raise unknown("threshold", self.name, Thresholds.model_fields)
+        thresholds = study.info.settings.thresholds.but(**{self.name: self.limit})
+        return with_settings(study, thresholds=thresholds)
+
+    def describe(self, before: Study) -> str:
+        title = Thresholds.model_fields[self.name].title
+        return f"Set the findings' limit for {title} to {typed(self.limit)}"

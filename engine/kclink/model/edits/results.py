@@ -1,0 +1,151 @@
+"""Edits of the laboratories' results."""
+
+from dataclasses import replace
+from typing import Literal, Self
+
+import numpy as np
+import polars as pl
+from pydantic import model_validator
+
+from kclink.errors import KclinkError, unknown
+from kclink.methods.sample import Ints
+from kclink.model.base import Name, Number, Positive
+from kclink.model.edits.base import (
+    LabEdit,
+    PlacedEdit,
+    coverage_factors,
+    with_cells,
+    with_info,
+    with_uncertainties,
+)
+from kclink.model.grouping import grouping_title, groups_of
+from kclink.model.study import Study
+from kclink.notation import tidy, typed
+
+
+def _from_to(old: pl.Series, new: float) -> str:
+    was = old.drop_nulls().unique()
+    return f"from {typed(tidy(was[0]))} to {typed(new)}" if was.len() == 1 else f"to {typed(new)}"
+
+
+def _stated_uncertainties(study: Study, rows: Ints, whose: str) -> Ints:
+    rows = rows.compress(study.results["u"].gather(rows).is_not_null().to_numpy())
+    if not rows.size:
+        raise KclinkError(f"{whose} has no uncertainty to change.")
+    return rows
+
+
+class SetValue(LabEdit):
+    edit: Literal["value"] = "value"
+    value: Number
+    sets = ("value",)
+
+    def apply(self, study: Study) -> Study:
+        return with_cells(study, self.rows(study), value=self.value, value_text=typed(self.value))
+
+    def describe(self, before: Study) -> str:
+        old = before.results["value"].gather(self.rows(before))
+        was = old.drop_nulls().unique()
+        change = f"from {typed(was[0])} to" if was.len() == 1 else "to"
+        return f"Change {self.lab}'s value{self.where(before)} {change} {typed(self.value)}"
+
+
+class SetUncertainty(LabEdit):
+    edit: Literal["U"] = "U"
+    U: Positive
+    sets = ("U",)
+
+    def apply(self, study: Study) -> Study:
+        rows = _stated_uncertainties(study, self.rows(study), self.lab)
+        return with_uncertainties(study, rows, self.U / coverage_factors(study, rows))
+
+    def describe(self, before: Study) -> str:
+        rows = self.rows(before)
+        k = coverage_factors(before, rows)
+        change = _from_to(before.results["u"].gather(rows) * pl.Series(k), self.U)
+        other_k = "" if np.all(k == 2) else ", with its own k"
+        return f"Change {self.lab}'s U{self.where(before)} {change}{other_k}"
+
+
+def _scaled(study: Study, rows: Ints, factor: float, whose: str) -> Study:
+    rows = _stated_uncertainties(study, rows, whose)
+    return with_uncertainties(study, rows, study.results["u"].to_numpy()[rows] * factor)
+
+
+class ScaleUncertainty(LabEdit):
+    edit: Literal["scale"] = "scale"
+    factor: Positive
+    sets = ("factor",)
+
+    def apply(self, study: Study) -> Study:
+        return _scaled(study, self.rows(study), self.factor, self.lab)
+
+    def describe(self, before: Study) -> str:
+        return f"Multiply {self.lab}'s U{self.where(before)} by {typed(self.factor)}"
+
+
+class ScaleGroup(PlacedEdit):
+    edit: Literal["scale-group"] = "scale-group"
+    by: Name
+    group: Name
+    factor: Positive
+    sets = ("factor",)
+
+    def apply(self, study: Study) -> Study:
+        merged, plain = groups_of(study, self.by), groups_of(study, self.by, merges={})
+        member = ((merged == self.group) | (plain == self.group)).to_numpy()
+        if not member.any():
+            raise unknown("group", self.group, merged)
+        rows = np.concatenate([study.layout.rows[each.name] for each in self.comparisons(study)])
+        return _scaled(study, self.at_point(study, rows[member[rows]]), self.factor, self.group)
+
+    def describe(self, before: Study) -> str:
+        return (
+            f"Multiply the U of every lab in {self.group} (by {grouping_title(self.by)})"
+            f"{self.place(before)} by {typed(self.factor)}"
+        )
+
+
+class SetIncluded(LabEdit):
+    edit: Literal["included"] = "included"
+    included: bool
+    sets = ("included",)
+
+    def apply(self, study: Study) -> Study:
+        return with_cells(study, self.rows(study), included=self.included)
+
+    def describe(self, before: Study) -> str:
+        return f"{'Bring back' if self.included else 'Leave out'} {self.lab}{self.where(before)}"
+
+
+class SetSource(PlacedEdit):
+    edit: Literal["source"] = "source"
+    lab: Name
+    source: Name
+    sets = ("source",)
+
+    @model_validator(mode="after")
+    def _at_every_point(self) -> Self:
+        if self.point is not None:
+            raise ValueError("A lab's source holds at every point.")
+        return self
+
+    def apply(self, study: Study) -> Study:
+        names = [each.name for each in self.comparisons(study)]
+        named = (pl.col("lab") == self.lab) | pl.col("institute").eq_missing(self.lab)
+        chosen = named & pl.col("comparison").is_in(names)
+        if study.participants.filter(chosen).is_empty():
+            outside = {*study.participants["source"].drop_nulls(), *study.info.traceability}
+            if self.lab not in outside:
+                raise unknown("lab", self.lab, study.participants["lab"])
+            study = with_info(study, traceability=study.info.traceability | {self.lab: self.source})
+        source = pl.when(chosen).then(pl.lit(self.source)).otherwise("source").alias("source")
+        edited = replace(study, participants=study.participants.with_columns(source))
+        edited.check()
+        return edited
+
+    def describe(self, before: Study) -> str:
+        where = f" in {self.comparison}" if self.comparison else ""
+        if self.source == self.lab:
+            return f"Let {self.lab} realise the unit itself{where}"
+        return f"Make {self.lab} traceable to {self.source}{where}"

@@ -1,0 +1,34 @@
+"""Which laboratory a printed name stands for, and whom it gets the unit from."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from kclink.errors import KclinkError
+
+_CODE = re.compile(
+    r"(?i)(?:ref[\W_]*)?"
+    r"(?:(?:lab(?:oratory)?|participant|nmi|code|лаб\w*?|уча[сc]т?ник)"
+    r"(?:[\W_]+[^\W\d_]{1,2}|[\W_]*\d[\w.-]*)|[^\W\d_]?[\W_]*\d[\d.-]*)"
+)
+
+
+def is_code(name: str) -> bool:
+    """Whether a name such as 'Lab 2', 'L7' or '007' is a code rather than an institute's name."""
+    return _CODE.fullmatch(name) is not None
+
+
+def short_names(comparisons: Sequence[str]) -> dict[str, str]:
+    """'K6.a' for a name in the KCDB's form, such as 'RMO.EM-K6.a', where that stays unique."""
+    short = {name: re.sub(r"^[A-Z.]{4,}-(?=[KSP]\d)", "", name) for name in comparisons}
+    return short if len(set(short.values())) == len(short) else {name: name for name in short}
+
+
+def traceability_chain(name: str, sources: Mapping[str, str]) -> list[str]:
+    """`name`, its source, that one's source and so on, as far as they are stated."""
+    chain = [name]
+    while (source := sources.get(chain[-1], chain[-1])) != chain[-1]:
+        if source in chain:
+            loop = " → ".join([*chain[chain.index(source) :], source])
+            raise KclinkError(f"The traceability forms a loop: {loop}.")
+        chain.append(source)
+    return chain

@@ -1,0 +1,117 @@
+"""A scenario: a short list of edits over a study, which it never alters."""
+
+import base64
+import json
+import zlib
+from typing import Annotated, Any, Self
+
+from pydantic import Field
+
+from kclink.errors import KclinkError
+from kclink.model.base import Frozen
+from kclink.model.edits import budgets, methods, results
+from kclink.model.edits.base import Edit
+from kclink.model.study import Study
+
+FORMAT = 1
+MOST_BYTES = 2_000_000
+
+AnyEdit = Annotated[
+    results.SetValue
+    | results.SetUncertainty
+    | results.ScaleUncertainty
+    | results.ScaleGroup
+    | results.SetIncluded
+    | results.SetSource
+    | methods.SetReference
+    | methods.AddUncertainty
+    | methods.SetDoeRule
+    | methods.SetAddTau
+    | methods.SetSigma
+    | methods.StateSigma
+    | methods.SetLink
+    | methods.SetRho
+    | methods.DropLinkingLab
+    | methods.SetScale
+    | methods.ShareUncertainty
+    | methods.SetThreshold
+    | budgets.SetComponent
+    | budgets.RemoveComponent
+    | budgets.UseBudget,
+    Field(discriminator="edit"),
+]
+
+
+class Scenario(Frozen):
+    name: str = ""
+    study: str = ""
+    """The id of the study that the edits were made for."""
+    edits: tuple[AnyEdit, ...] = ()
+
+    def apply(self, study: Study) -> Study:
+        for edit in self.edits:
+            study = edit.apply(study)
+        return study
+
+    def descriptions(self, study: Study) -> list[str]:
+        words = []
+        for edit in self.edits:
+            edited = edit.apply(study)
+            words.append(edit.describe(study))
+            study = edited
+        return words
+
+    def then(self, edit: Edit) -> Self:
+        """With one more edit. It takes the place of the last one if that is of the same thing.
+
+        An earlier one stays, since the edits in between may build on it.
+        """
+        if self.edits and (last := self.edits[-1]).target == edit.target:
+            return self.but(edits=(*self.edits[:-1], edit.but(reason=edit.reason or last.reason)))
+        return self.but(edits=(*self.edits, edit))
+
+    def without(self, position: int) -> Self:
+        return self.but(edits=self.edits[:position] + self.edits[position + 1 :])
+
+    def with_reason(self, position: int, reason: str) -> Self:
+        edits = list(self.edits)
+        edits[position] = edits[position].but(reason=reason)
+        return self.but(edits=tuple(edits))
+
+    def to_json(self, indent: int | None = 2) -> str:
+        edits = [
+            {"edit": each.edit, **each.model_dump(mode="json", exclude_defaults=True)}
+            for each in self.edits
+        ]
+        fields = {"format": FORMAT, "name": self.name, "study": self.study, "edits": edits}
+        return json.dumps(fields, indent=indent, ensure_ascii=False)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        try:
+            fields: Any = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise KclinkError(f"The scenario is not valid JSON: {error}.") from None
+        if not isinstance(fields, dict) or not isinstance(
+            version := fields.pop("format", None), int
+        ):
+            raise KclinkError("This is not a kclink scenario: it has no format number.")
+        if version > FORMAT:
+            raise KclinkError("The scenario is from a newer kclink. Upgrade to open it.")
+        return cls.checked(fields, "The scenario cannot be read")
+
+    def to_token(self) -> str:
+        """The scenario in a form that fits into a URL."""
+        packed = zlib.compress(self.to_json(indent=None).encode(), 9)
+        return base64.urlsafe_b64encode(packed).decode().rstrip("=")
+
+    @classmethod
+    def from_token(cls, token: str) -> Self:
+        unpacker = zlib.decompressobj()
+        try:
+            text = unpacker.decompress(base64.urlsafe_b64decode(token + "=="), MOST_BYTES)
+        except (ValueError, zlib.error):
+            text = b""
+        if not unpacker.eof:
+            raise KclinkError("The scenario in the link is cut short or damaged. Copy it again.")
+        return cls.from_json(text)

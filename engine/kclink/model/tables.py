@@ -1,0 +1,166 @@
+"""A study's tables, and the checks that turn their text into numbers.
+
+Cells arrive as text in plain notation, so that the digits that were entered survive.
+"""
+
+from collections.abc import Iterable
+
+import polars as pl
+
+from kclink.errors import KclinkError, listed
+from kclink.model.base import LARGEST, SMALLEST
+from kclink.notation import NUMBER
+
+EXTRA = "extra:"
+"""The prefix of a result's further columns, which keeps them apart from kclink's own."""
+ROW = "row"
+"""An optional column with each row's number in the user's file, for messages."""
+MOST_RESULTS = 2_000_000
+MOST_PROBLEMS = 1000
+
+POINTS = ("point", "unit")
+PARTICIPANTS = ("comparison", "lab", "institute", "rmo", "source", "cmc_status")
+ENTERED = ("comparison", "point", "lab", "date", "value", "U", "k", "u", "included")
+PRINTED = ("comparison", "point", "lab", "quantity", "printed", "where", "flags")
+RESULT_KEY = ("comparison", "point", "lab", "date")
+
+PRINTED_QUANTITIES = (
+    *("value", "U", "doe", "doe_U", "En", "z", "linked", "linked_U", "linked_En", "linked_z"),
+    *("correction", "correction_U", "chi2", "critical", "doe_change", "U_change"),
+    *("budget_u", "budget_contribution", "En_min", "En_max", "z_min", "z_max"),
+)
+YES = ("1", "yes", "true")
+NO = ("0", "no", "false")
+LIMIT = rf"^[<>≤≥]=?\s*{NUMBER}$"
+"""A value such as '<0.5', which is kept and shown but not scored."""
+
+Check = tuple[pl.Expr, pl.Expr]
+"""When a row is wrong, and what to say about it."""
+
+
+def as_text(frame: pl.DataFrame | None, columns: Iterable[str]) -> pl.DataFrame:
+    """The frame with all of `columns` as text, a missing one or an empty cell being null."""
+    if frame is None:
+        return pl.DataFrame(schema=dict.fromkeys(columns, pl.String))
+    return frame.with_columns(
+        (
+            pl.col(name).cast(pl.String).replace("", None)
+            if name in frame.columns
+            else pl.lit(None, pl.String).alias(name)
+        )
+        for name in columns
+    )
+
+
+def refuse_rows(frame: pl.DataFrame, table: str, checks: Iterable[Check]) -> None:
+    """Raise one error that lists every row that fails a check."""
+    if ROW not in frame.columns:
+        frame = frame.with_row_index(ROW, offset=2)
+    who = pl.format(" ({})", "lab").fill_null("") if "lab" in frame.columns else pl.lit("")
+    found = pl.concat(
+        frame.filter(wrong)
+        .head(MOST_PROBLEMS)
+        .select(ROW, message=pl.format("Row {}{}: {}", ROW, who, message))
+        for wrong, message in checks
+    )
+    if not found.is_empty():
+        problems = found.sort(ROW, maintain_order=True)["message"].to_list()
+        raise KclinkError(f"The {table} cannot be used:", problems)
+
+
+def missing(*columns: str) -> list[Check]:
+    return [(pl.col(name).is_null(), pl.lit(f"the {name} is empty.")) for name in columns]
+
+
+def not_among(column: str, choices: Iterable[str]) -> Check:
+    known = list(choices)
+    message = pl.format(
+        "there is no {} '{}'. The choices are {}.", pl.lit(column), column, pl.lit(listed(known))
+    )
+    return ~pl.col(column).is_in(known) & pl.col(column).is_not_null(), message
+
+
+def repeated(frame: pl.DataFrame, key: Iterable[str], advice: str = "") -> Check:
+    columns = list(key)
+    # Hashes rule out repeats in a fraction of the memory that comparing the rows takes.
+    distinct = frame.select(columns).hash_rows().n_unique() == frame.height
+    again = pl.lit(False) if distinct else ~pl.struct(columns).is_first_distinct()
+    return again, pl.lit(f"an earlier row has the same {listed(columns)}.{advice}")
+
+
+def number(column: str) -> pl.Expr:
+    return pl.col(column).cast(pl.Float64, strict=False)
+
+
+def parse_results(entered: pl.DataFrame) -> pl.DataFrame:
+    """Results as numbers, from the columns ENTERED and any that start with EXTRA.
+
+    `u` is the standard uncertainty. `k` is the entered U's coverage factor, and null where the
+    uncertainty was entered as u. `value_text` and `uncertainty_text` keep the digits.
+    """
+    if entered.height > MOST_RESULTS:
+        raise KclinkError(
+            f"A study holds at most {MOST_RESULTS:,} results, and this has {entered.height:,}."
+        )
+    extras = [name for name in entered.columns if name.startswith(EXTRA)]
+    entered = as_text(entered, [*ENTERED, *extras])
+    refuse_rows(entered, "results", _result_checks(entered))
+    k = pl.when(pl.col("U").is_not_null()).then(number("k").fill_null(2.0))
+    return entered.select(
+        *RESULT_KEY,
+        number("value"),
+        pl.coalesce(number("U") / k, number("u")).alias("u"),
+        k.alias("k"),
+        (~pl.col("included").str.to_lowercase().is_in(NO)).fill_null(True).alias("included"),
+        pl.col("value").alias("value_text"),
+        pl.coalesce("U", "u").alias("uncertainty_text"),
+        *(pl.nth(entered.columns.index(name)) for name in extras),
+    ).rechunk()
+
+
+def _result_checks(entered: pl.DataFrame) -> list[Check]:
+    def has(column: str) -> pl.Expr:
+        return pl.col(column).is_not_null()
+
+    is_limit = pl.col("value").str.contains(LIMIT)
+    is_number = number("value").is_between(-LARGEST, LARGEST).fill_null(False)
+    uncertain = has("U") | has("u")
+    return [
+        *missing("comparison", "point", "lab", "value"),
+        (
+            has("value") & ~is_number & ~is_limit,
+            pl.format("the value '{}' is not a finite number.", "value"),
+        ),
+        *(
+            (
+                has(name) & ~number(name).is_between(SMALLEST, LARGEST).fill_null(False),
+                pl.format(f"{name} is '{{}}', but it must be a finite number above zero.", name),
+            )
+            for name in ("U", "u", "k")
+        ),
+        (has("U") & has("u"), pl.lit("give either U or u, not both.")),
+        (has("u") & has("k"), pl.lit("u is a standard uncertainty, so it takes no k.")),
+        (
+            ~uncertain & is_number & uncertain.any().over("comparison"),
+            pl.lit("the uncertainty is empty, though other results have one."),
+        ),
+        (
+            ~pl.col("included").str.to_lowercase().is_in(YES + NO),
+            pl.format("included is '{}', but it must be yes or no.", "included"),
+        ),
+        repeated(entered, RESULT_KEY, " Give a lab's repeated results different dates."),
+    ]
+
+
+def as_entered(results: pl.DataFrame) -> pl.DataFrame:
+    """The inverse of `parse_results`."""
+    expanded = pl.col("k").is_not_null()
+    return results.select(
+        *RESULT_KEY,
+        pl.col("value_text").alias("value"),
+        pl.when(expanded).then("uncertainty_text").alias("U"),
+        pl.col("k").cast(pl.String).str.strip_suffix(".0"),
+        pl.when(~expanded).then("uncertainty_text").alias("u"),
+        pl.when("included").then(pl.lit("yes")).otherwise(pl.lit("no")).alias("included"),
+        pl.selectors.starts_with(EXTRA),
+    )

@@ -1,0 +1,113 @@
+"""Numbers as metrologists type and print them."""
+
+import math
+import re
+from decimal import Decimal
+
+from kclink.errors import KclinkError
+
+MINUS_SIGNS = "−–‒‐‑"
+SPACES = " \u00a0\u202f\u2009"
+NUMBER = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+BLANK = "–"
+MOST_TYPED_DIGITS = 8
+"""A number with more significant digits was computed, and says nothing about its rounding."""
+
+_GROUP_SPACE = re.compile(
+    rf"(?<=\d)[{SPACES}](?=\d{{3}}(?!\d))|(?<=[.,\s]\d{{3}})[{SPACES}](?=\d{{1,2}}(?:[eE]|$))"
+)
+_COMMA_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+
+
+def plain_number(typed: str) -> str:
+    """One typed number in plain notation, with its digits kept: '−23,40' gives '-23.40'."""
+    text = re.sub(f"[{MINUS_SIGNS}]", "-", typed.strip())
+    if _COMMA_EITHER_WAY.fullmatch(text):
+        raise KclinkError(
+            f"'{typed}' could be {text.replace(',', '.')} or {text.replace(',', '')}. "
+            "Type one of these."
+        )
+    text = _GROUP_SPACE.sub("", text).replace(",", ".")
+    if not re.fullmatch(NUMBER, text) or not math.isfinite(float(text)):
+        raise KclinkError(f"'{typed}' is not a number. Type one like 23.4, 23,4 or 1.5e-9.")
+    return text.removeprefix("+")
+
+
+def parse_number(typed: str) -> float:
+    return float(plain_number(typed))
+
+
+def last_digit(printed: str) -> float:
+    """The unit of a printed number's last digit: 0.01 for '4.10'."""
+    return 10.0 ** int(Decimal(printed).as_tuple().exponent)
+
+
+def decimals_for(U: float, digits: int = 2) -> int:
+    """Decimals that leave U with `digits` significant digits; negative for tens and above."""
+    return digits - 1 - int(f"{U:.{digits - 1}e}".partition("e")[2])
+
+
+def fixed(number: float | None, decimals: int, sign: bool = False) -> str:
+    """`number` to so many decimals, with a true minus sign and never '−0.0'."""
+    if number is None or not math.isfinite(number):
+        return BLANK
+    number = round(number, decimals) + 0.0
+    plus = "+" if sign and number > 0 else ""
+    if decimals > 9 and 0 < abs(number) < 1e-6:
+        mantissa = max(decimals + math.floor(math.log10(abs(number))), 0)
+        return plus + f"{number:.{mantissa}e}".replace("-", "−")
+    return plus + f"{number:.{max(decimals, 0)}f}".replace("-", "−")
+
+
+def significant(number: float | None, digits: int = 3, sign: bool = False) -> str:
+    if not number or not math.isfinite(number):
+        return fixed(number, 0)
+    return fixed(number, max(decimals_for(abs(number), digits), 0), sign)
+
+
+def typed(number: float) -> str:
+    """A number as someone would type it: no padding and no float noise."""
+    return f"{number:.15g}"
+
+
+def tidy(number: float) -> float:
+    """A number that someone typed as it is, and a computed one to four digits."""
+    short = float(f"{number:.{MOST_TYPED_DIGITS}g}")
+    return short if math.isclose(short, number, rel_tol=1e-13) else float(f"{number:.4g}")
+
+
+def rounded(
+    value: float | None, U: float | None, printed: int | None = None, digits: int = 2
+) -> tuple[str, str]:
+    """A value and its U: U to `digits` significant digits, or to the `printed` decimals if more."""
+    if not U or not math.isfinite(U):
+        shown = significant(value, 4) if printed is None else fixed(value, printed)
+        return shown, fixed(U, 0)
+    decimals = decimals_for(U, digits)
+    if printed is not None:
+        decimals = max(decimals, printed)
+    return fixed(value, decimals), fixed(U, decimals)
+
+
+def plus_minus(
+    value: float | None, U: float | None, printed: int | None = None, digits: int = 2
+) -> str:
+    shown, shown_U = rounded(value, U, printed, digits)
+    return shown if value is None or U is None else f"{shown} ± {shown_U}"
+
+
+def score(number: float | None, limit: float = 1.0) -> str:
+    """E_n (limit 1) or a z-like score (limit 2), never rounded onto the wrong side of a limit."""
+    if number is None or not math.isfinite(number):
+        return BLANK
+    size = abs(number)
+    decimals = 2
+    while (size > limit and round(size, decimals) == limit) or (
+        limit == 2 and size < 3 and round(size, decimals) == 3
+    ):
+        decimals += 1
+    return fixed(number, decimals)
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    return f"{number} {noun if number == 1 else plural or noun + 's'}"
