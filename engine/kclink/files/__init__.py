@@ -1,0 +1,1 @@
+"""Internal. Study folders and users' tables."""

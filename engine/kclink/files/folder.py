@@ -1,0 +1,114 @@
+"""A study as a folder of TOML and CSV."""
+
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import tomli_w
+
+from kclink.errors import KclinkError, listed
+from kclink.model import tables
+from kclink.model.info import StudyInfo
+from kclink.model.scenario import Scenario
+from kclink.model.study import Study
+
+FORMAT = 1
+DESCRIPTION = "study.toml"
+SCENARIOS = "scenarios"
+
+
+def read_folder(folder: Path) -> Study:
+    try:
+        return Study.create(
+            _read_info(folder / DESCRIPTION),
+            _read_results(folder / "results.csv"),
+            _read_table(folder / "participants.csv", tables.PARTICIPANTS),
+            _read_table(folder / "points.csv", tables.POINTS),
+            _read_table(folder / "printed.csv", tables.PRINTED),
+        )
+    except KclinkError as error:
+        raise KclinkError(f"In {folder}: {error.summary}", error.problems) from None
+    except OSError as error:
+        raise KclinkError(f"{error.filename or folder} cannot be read: {error.strerror}.") from None
+
+
+def read_scenarios(folder: Path) -> list[Scenario]:
+    return [
+        Scenario.from_json(path.read_bytes()) for path in sorted(folder.glob(f"{SCENARIOS}/*.json"))
+    ]
+
+
+def write_folder(study: Study, folder: Path, scenarios: Iterable[Scenario] = ()) -> None:
+    """Fill an empty folder."""
+    folder.mkdir(parents=True, exist_ok=True)
+    described = {"format": FORMAT, **study.info.model_dump(mode="json", exclude_defaults=True)}
+    (folder / DESCRIPTION).write_text(tomli_w.dumps(described), encoding="utf-8")
+    entered = tables.as_entered(study.results)
+    plain = {tables.EXTRA + name: name for name in study.extra_columns if not _reserved(name)}
+    unused = [name for name in ("date", "U", "k", "u") if entered[name].is_null().all()]
+    entered.drop(unused).rename(plain).write_csv(folder / "results.csv")
+    study.participants.write_csv(folder / "participants.csv")
+    study.points.write_csv(folder / "points.csv")
+    if not study.printed.is_empty():
+        study.printed.write_csv(folder / "printed.csv")
+    for number, scenario in enumerate(scenarios, start=1):
+        (folder / SCENARIOS).mkdir(exist_ok=True)
+        (folder / SCENARIOS / f"{number:03}.json").write_text(scenario.to_json(), encoding="utf-8")
+
+
+def _reserved(name: str) -> bool:
+    return name in tables.ENTERED or name.startswith(tables.EXTRA)
+
+
+def _read_info(path: Path) -> StudyInfo:
+    if not path.is_file():
+        raise KclinkError(f"There is no {DESCRIPTION}, so this is not a study folder.")
+    try:
+        described: dict[str, Any] = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except ValueError as error:
+        raise KclinkError(f"{DESCRIPTION} is not valid TOML in UTF-8: {error}.") from None
+    version = described.pop("format", None)
+    if not isinstance(version, int):
+        raise KclinkError(f"{DESCRIPTION} needs the line 'format = {FORMAT}'.")
+    if version > FORMAT:
+        raise KclinkError(
+            f"The study has format {version}, from a newer kclink; this one reads format {FORMAT}. "
+            "Upgrade to open it."
+        )
+    return StudyInfo.checked(described, f"{DESCRIPTION} cannot be used")
+
+
+def _read_csv(path: Path) -> pl.DataFrame:
+    try:
+        return pl.read_csv(path, infer_schema=False, glob=False)
+    except pl.exceptions.PolarsError as error:
+        cause = str(error).splitlines()[0]
+        raise KclinkError(
+            f"{path.name} is not a comma-separated table in UTF-8: {cause}."
+        ) from None
+
+
+def _read_table(path: Path, columns: tuple[str, ...]) -> pl.DataFrame | None:
+    if not path.exists():
+        return None
+    table = _read_csv(path)
+    if strangers := [name for name in table.columns if name not in columns]:
+        raise KclinkError(
+            f"{path.name} has the column {listed(strangers)}. It takes only {listed(columns)}."
+        )
+    return table
+
+
+def _read_results(path: Path) -> pl.DataFrame:
+    if not path.exists():
+        raise KclinkError(f"There is no {path.name}.")
+    table = _read_csv(path)
+    if absent := [name for name in ("point", "lab", "value") if name not in table.columns]:
+        raise KclinkError(
+            f"{path.name} has no column {listed(absent)}. Its columns are {listed(table.columns)}."
+        )
+    return table.rename(
+        {name: tables.EXTRA + name for name in table.columns if not _reserved(name)}
+    )

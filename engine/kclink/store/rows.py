@@ -1,0 +1,81 @@
+"""A study as rows of the store's tables, and back."""
+
+import uuid
+
+import polars as pl
+
+from kclink.model.info import StudyInfo
+from kclink.model.study import Study
+from kclink.model.tables import EXTRA
+from kclink.store.connection import Connection, frame
+
+PARTS = ("comparisons", "points", "participants", "results", "printed")
+
+
+def insert_study(connection: Connection, study: Study, shipped: bool) -> None:
+    info = study.info
+    connection.execute(
+        "INSERT INTO studies VALUES (?, ?, ?, ?, ?, ?, ?)",
+        [
+            *(info.id, info.title, info.quantity, shipped, uuid.uuid4().hex),
+            info.model_dump_json(exclude_defaults=True),
+            study.extra_columns,
+        ],
+    )
+    comparisons = pl.DataFrame(
+        [
+            (
+                each.name,
+                each.kind,
+                each.pilot,
+                min(each.years, default=None),
+                max(each.years, default=None),
+            )
+            for each in info.comparisons
+        ],
+        schema={"comparison": pl.String, "kind": pl.String, "pilot": pl.String}
+        | {"first_year": pl.Int32, "last_year": pl.Int32},
+        orient="row",
+    )
+    extras = pl.selectors.starts_with(EXTRA)
+    results = study.results
+    if study.extra_columns:
+        results = results.select(~extras, extras=pl.concat_list(extras))
+    frames = (comparisons, study.points, study.participants, results, study.printed)
+    for table, part in zip(PARTS, frames, strict=True):
+        connection.register("incoming", part.with_row_index("position"))
+        connection.execute(
+            f"INSERT INTO {table} BY NAME SELECT ? AS study, * FROM incoming", [info.id]
+        )
+        connection.unregister("incoming")
+
+
+def delete_study(connection: Connection, study_id: str) -> None:
+    """Remove a study's own rows; its scenarios and claims stay."""
+    connection.execute("DELETE FROM studies WHERE id = ?", [study_id])
+    for table in PARTS:
+        connection.execute(f"DELETE FROM {table} WHERE study = ?", [study_id])
+
+
+def select_study(connection: Connection, study_id: str) -> Study | None:
+    found = connection.execute(
+        "SELECT info, extra_columns FROM studies WHERE id = ?", [study_id]
+    ).fetchall()
+    if not found:
+        return None
+
+    def part(table: str) -> pl.DataFrame:
+        query = f"SELECT * EXCLUDE (study, position) FROM {table} WHERE study = ? ORDER BY position"
+        return frame(connection, query, [study_id])
+
+    info, extra_columns = found[0]
+    extras = (
+        pl.col("extras").list.get(i).alias(EXTRA + name) for i, name in enumerate(extra_columns)
+    )
+    return Study.assemble(
+        StudyInfo.model_validate_json(info),
+        part("points"),
+        part("participants"),
+        part("results").with_columns(extras).drop("extras").rechunk(),
+        part("printed"),
+    )

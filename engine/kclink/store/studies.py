@@ -1,0 +1,131 @@
+"""The library's studies and their saved scenarios."""
+
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import polars as pl
+
+from kclink.errors import KclinkError, unknown
+from kclink.model.scenario import Scenario
+from kclink.model.study import Study
+from kclink.paths import home
+from kclink.store import rows, schema, shipped
+from kclink.store.connection import Connection, connected, frame
+
+FILE_NAME = "kclink.duckdb"
+
+
+@dataclass(frozen=True)
+class Store:
+    """The path of a store that is ready for use. It holds no connection."""
+
+    path: Path
+
+    @classmethod
+    def open(cls, folder: Path | None = None) -> Self:
+        """The store in `folder`, or the user's own; made and filled on first use."""
+        store = cls((folder or home()) / FILE_NAME)
+        if not store._is_current():
+            try:
+                store.path.parent.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise KclinkError(
+                    f"The store's folder {store.path.parent} cannot be made: {error.strerror}. "
+                    "Set KCLINK_HOME to a folder that you can write to."
+                ) from None
+            with store.writing() as connection:
+                if not _has_tables(connection):
+                    schema.create(connection)
+                if schema.read_meta(connection).get(shipped.KEY) != shipped.fingerprint():
+                    shipped.refresh(connection)
+        return store
+
+    def _is_current(self) -> bool:
+        if not self.path.exists():
+            return False
+        with self.reading() as connection:
+            meta = schema.read_meta(connection) if _has_tables(connection) else {}
+        return meta.get(shipped.KEY) == shipped.fingerprint()
+
+    def reading(self) -> AbstractContextManager[Connection]:
+        return connected(self.path)
+
+    def writing(self) -> AbstractContextManager[Connection]:
+        return connected(self.path, write=True)
+
+    def studies(self) -> pl.DataFrame:
+        """id, title, quantity, shipped, and a revision that changes whenever the study does."""
+        with self.reading() as connection:
+            return frame(
+                connection,
+                "SELECT id, title, quantity, shipped, revision FROM studies ORDER BY shipped, id",
+            )
+
+    def search(self, text: str = "", lab: str | None = None, rmo: str | None = None) -> list[str]:
+        """The ids of the studies with all the words of `text`, the lab and the RMO."""
+        query = """
+            WITH facts AS (
+                SELECT s.id, s.shipped,
+                    lower(concat_ws(' ', s.id, s.title, s.quantity, string_agg(DISTINCT
+                        concat_ws(' ', p.comparison, p.lab, p.institute, p.rmo), ' '))) AS words,
+                    bool_or($lab IS NULL OR (p.institute = $lab
+                        AND ($rmo IS NULL OR p.rmo = $rmo))) AS has_lab,
+                    bool_or($rmo IS NULL OR p.rmo = $rmo) AS has_rmo
+                FROM studies s LEFT JOIN participants p ON p.study = s.id
+                GROUP BY s.id, s.shipped, s.title, s.quantity
+            )
+            SELECT id, words FROM facts WHERE has_lab AND has_rmo ORDER BY shipped, id
+        """
+        with self.reading() as connection:
+            found = connection.execute(query, {"lab": lab, "rmo": rmo}).fetchall()
+        wanted = text.lower().split()
+        return [study_id for study_id, words in found if all(word in words for word in wanted)]
+
+    def participations(self) -> pl.DataFrame:
+        """Every study's participants, with a `study` column."""
+        with self.reading() as connection:
+            return frame(
+                connection, "SELECT * EXCLUDE (position) FROM participants ORDER BY study, position"
+            )
+
+    def load(self, study_id: str) -> Study:
+        with self.reading() as connection:
+            study = rows.select_study(connection, study_id)
+        if study is None:
+            raise unknown("study", study_id, self.studies()["id"])
+        return study
+
+    def scenarios(self, study_id: str) -> list[Scenario]:
+        with self.reading() as connection:
+            found = connection.execute(
+                "SELECT scenario FROM scenarios WHERE study = ? ORDER BY name", [study_id]
+            ).fetchall()
+        return [Scenario.from_json(text) for (text,) in found]
+
+    def save_scenario(self, study_id: str, scenario: Scenario, replace: bool = False) -> None:
+        if not scenario.name.strip():
+            raise KclinkError("Give the scenario a name to save it under.")
+        key = [study_id, scenario.name]
+        with self.writing() as connection:
+            gone = connection.execute(
+                "DELETE FROM scenarios WHERE study = ? AND name = ? RETURNING name", key
+            ).fetchall()
+            if gone and not replace:
+                raise KclinkError(
+                    f"A scenario called '{scenario.name}' is saved already. "
+                    "Choose another name, or replace it."
+                )
+            text = scenario.but(study=study_id).to_json()
+            connection.execute("INSERT INTO scenarios VALUES (?, ?, ?)", [*key, text])
+
+    def delete_scenario(self, study_id: str, name: str) -> None:
+        with self.writing() as connection:
+            connection.execute(
+                "DELETE FROM scenarios WHERE study = ? AND name = ?", [study_id, name]
+            )
+
+
+def _has_tables(connection: Connection) -> bool:
+    return bool(connection.execute("SELECT 1 FROM duckdb_tables() LIMIT 1").fetchall())
