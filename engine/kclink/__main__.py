@@ -1,0 +1,3 @@
+from kclink.cli import main
+
+main()

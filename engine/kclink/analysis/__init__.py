@@ -1,0 +1,1 @@
+"""Internal. Questions put to an Evaluation."""

@@ -1,0 +1,166 @@
+"""What a reviewer should raise with each lab, on the study's judging scale."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from kclink.analysis.summary import score_text
+from kclink.analysis.tables import Places, Row, text_table
+from kclink.evaluation import Evaluation
+from kclink.model.info import Thresholds
+from kclink.notation import rounded, significant, typed
+
+RATIO_NOISE = 1e-9
+FIELDS = {
+    **dict.fromkeys(("comparison", "point", "lab", "rule", "message"), pl.String),
+    **dict.fromkeys(("number", "limit"), pl.Float64),
+    **dict.fromkeys(("finding", "advice", "date"), pl.String),
+}
+
+
+@dataclass(frozen=True)
+class Rule:
+    name: str
+    applies: pl.Expr
+    explain: Callable[[Row], tuple[float, float, str]]
+    """The number, its limit, and both in words."""
+    advice: str
+
+
+def _rules(limits: Thresholds) -> list[Rule]:
+    En, z = pl.col("En").abs(), pl.col("z").abs()
+
+    def unsatisfactory(row: Row) -> tuple[float, float, str]:
+        found = []
+        if abs(row["En"] or 0) > limits.En:
+            words = f"Eₙ = {score_text('En', row['En'])} is beyond ±{typed(limits.En)}"
+            found.append((row["En"], limits.En, words))
+        if abs(row["z"] or 0) >= limits.z_action:
+            words = f"z = {score_text('z', row['z'])} reaches ±{typed(limits.z_action)}"
+            found.append((row["z"], limits.z_action, words))
+        serious = " This is serious: it holds at every point." if row["everywhere"] else ""
+        return found[0][0], found[0][1], ", and ".join(each[2] for each in found) + "." + serious
+
+    def questionable(row: Row) -> tuple[float, float, str]:
+        words = f"z = {score_text('z', row['z'])} is beyond ±{typed(limits.z_warning)}."
+        return row["z"], limits.z_warning, words
+
+    def drift(row: Row) -> tuple[float, float, str]:
+        words = (
+            f"|Eₙ| = {score_text('En', abs(row['En']))} lies between {typed(limits.drift)} and "
+            f"{typed(limits.En)}, and the lab is traceable to {row['source']}."
+        )
+        return row["En"], limits.drift, words
+
+    def U_text(row: Row, column: str) -> str:
+        return rounded(None, row[column], row["decimals"])[1]
+
+    def oversize(row: Row) -> tuple[float, float, str]:
+        ratio = row["reported_U"] / row["smallest_U"]
+        words = (
+            f"U = {U_text(row, 'reported_U')} is {significant(ratio)} times the comparison's "
+            f"smallest, {U_text(row, 'smallest_U')}; the limit is {typed(limits.oversize)} times."
+        )
+        return ratio, limits.oversize, words
+
+    def below(row: Row) -> tuple[float, float, str]:
+        times = "" if limits.below_reference == 1 else f"{typed(limits.below_reference)} times "
+        words = (
+            f"U = {U_text(row, 'reported_U')} is below {times}the reference lab's "
+            f"{U_text(row, 'reference_U')}."
+        )
+        return row["reported_U"], limits.below_reference * row["reference_U"], words
+
+    return [
+        Rule(
+            "unsatisfactory",
+            pl.col("fails"),
+            unsatisfactory,
+            "Take corrective action: review the procedure and the uncertainty evaluation, "
+            "and train the staff.",
+        ),
+        Rule(
+            "questionable",
+            (z > limits.z_warning) & (z < limits.z_action),
+            questionable,
+            "A warning signal: take precautions.",
+        ),
+        Rule(
+            "possible-drift",
+            En.is_between(limits.drift - RATIO_NOISE, limits.En)
+            & (pl.col("source") != pl.coalesce("institute", "lab")),
+            drift,
+            "Its standard may have drifted: have it calibrated just before a comparison.",
+        ),
+        Rule(
+            "oversize-uncertainty",
+            pl.col("reported_U") >= pl.col("smallest_U") * limits.oversize * (1 - RATIO_NOISE),
+            oversize,
+            "So wide an uncertainty passes without showing much: evaluate it again.",
+        ),
+        Rule(
+            "below-reference-uncertainty",
+            pl.col("reported_U")
+            < pl.col("reference_U") * limits.below_reference * (1 - RATIO_NOISE),
+            below,
+            "Check the claimed uncertainty.",
+        ),
+    ]
+
+
+def _facts(evaluation: Evaluation) -> pl.DataFrame:
+    study = evaluation.study
+    limits = study.info.settings.thresholds
+    is_reference = np.zeros(study.results.height, dtype=bool)
+    for each in study.info.comparisons:
+        if each.reference.lab:
+            is_reference[study.rows_of(each.name, each.reference.lab)] = True
+    cell, lab = ("comparison", "point"), ("comparison", "lab")
+    U, scored = pl.col("reported_U"), pl.col("verdict").is_not_null()
+    fails = (pl.col("En").abs() > limits.En) | (pl.col("z").abs() >= limits.z_action)
+    reference = pl.col("is_reference")
+    return (
+        evaluation.on()
+        .with_columns(is_reference=is_reference, fails=fails.fill_null(False))
+        .with_columns(
+            smallest_U=U.min().over(cell),
+            reference_U=pl.when(~reference).then(pl.when(reference).then(U).mean().over(cell)),
+            everywhere=(pl.col("fails") | ~scored).all().over(lab)
+            & (pl.col("point").filter(scored).n_unique().over(lab) > 1),
+        )
+    )
+
+
+def findings(evaluation: Evaluation, point: str | None = None) -> pl.DataFrame:
+    facts = _facts(evaluation)
+    if point is not None:
+        evaluation.study.point_index(point)
+        facts = facts.filter(pl.col("point") == point)
+    rows = []
+    for rule in _rules(evaluation.study.info.settings.thresholds):
+        for row in facts.filter(rule.applies).iter_rows(named=True):
+            number, limit, words = rule.explain(row)
+            place = (row["comparison"], row["point"], row["lab"])
+            message = f"{words} {rule.advice}"
+            rows.append(
+                (*place, rule.name, message, number, limit, words, rule.advice, row["date"])
+            )
+    return pl.DataFrame(rows, schema=FIELDS, orient="row")
+
+
+def findings_table(evaluation: Evaluation, found: pl.DataFrame) -> pl.DataFrame:
+    places = Places(evaluation.study, found)
+
+    def cells(row: Row) -> dict[str, str | None]:
+        return {
+            **places.cells(row),
+            "Lab": row["lab"],
+            "Date": row["date"],
+            "Rule": row["rule"],
+            "Finding": row["finding"],
+            "Advice": row["advice"],
+        }
+
+    return text_table(found, cells)

@@ -1,0 +1,107 @@
+"""Scores by region, traceability source or any column (Velychko and Gordiyenko 2023, §3–4)."""
+
+import polars as pl
+
+from kclink.analysis.summary import SCORE_TITLES, main_score, score_text
+from kclink.analysis.tables import Row, text_table
+from kclink.errors import listed
+from kclink.evaluation import Evaluation
+from kclink.model.choices import NOT_STATED
+from kclink.model.grouping import Merges, groups_of
+from kclink.notation import BLANK, counted
+
+ENOUGH_LABS = 5
+"""Below this, one lab can decide a group's range and median."""
+
+
+def grouped(
+    evaluation: Evaluation, by: str, merges: Merges | None = None, point: str | None = None
+) -> pl.DataFrame:
+    """The results on the judging scale with their `group`, and `who` to count labs by."""
+    results = evaluation.on().with_columns(
+        groups_of(evaluation.study, by, merges),
+        who=pl.coalesce("institute", pl.format("{} ({})", "lab", "comparison")),
+    )
+    if point is None:
+        return results
+    evaluation.study.point_index(point)
+    return results.filter(pl.col("point") == point)
+
+
+def group_ranges(results: pl.DataFrame, pooled: bool = False) -> pl.DataFrame:
+    """Each group's range of absolute scores: n counts its results, and labs its laboratories."""
+    scored = results.drop_nulls("verdict")
+    if pooled:
+        scored = scored.with_columns(point=pl.lit(None, pl.String))
+    En, z = pl.col("En").abs(), pl.col("z").abs()
+    ranges = scored.group_by("point", "group", maintain_order=True).agg(
+        n=pl.len(),
+        labs=pl.col("who").n_unique(),
+        En_min=En.min(),
+        En_max=En.max(),
+        z_min=z.min(),
+        z_max=z.max(),
+        En_median=En.median(),
+        z_median=z.median(),
+        not_satisfactory=(pl.col("verdict") != "satisfactory").sum(),
+    )
+    first = pl.col("position").min().over("point")
+    return ranges.with_row_index("position").sort(first, "position").drop("position")
+
+
+def groups_headline(ranges: pl.DataFrame, results: pl.DataFrame) -> str:
+    name = main_score(results)
+    known = ranges.filter(pl.col("group") != NOT_STATED).drop_nulls(f"{name}_max")
+    if known.is_empty():
+        return "No scored result has a group that is stated."
+
+    def spans(row: Row) -> str:
+        return f"{row['group']} ({_span(row, name)})"
+
+    ordered = known.sort(f"{name}_max", maintain_order=True)
+    title = f"|{SCORE_TITLES[name]}|"
+    lowest, highest = ordered.row(0, named=True), ordered.row(-1, named=True)
+    if ordered.height == 1:
+        return f"Only one group is stated: {lowest['group']}, with {title} {_span(lowest, name)}."
+    return f"{title} reaches highest in {spans(highest)} and stays lowest in {spans(lowest)}."
+
+
+def small_groups_caution(ranges: pl.DataFrame) -> str:
+    small = ranges.filter(pl.col("labs") < ENOUGH_LABS).unique("group", maintain_order=True)
+    if small.is_empty():
+        return ""
+    names = listed(
+        (
+            f"{group} ({counted(labs, 'lab')})"
+            for group, labs in small.select("group", "labs").iter_rows()
+        ),
+        most=6,
+    )
+    return (
+        f"Too small to support a conclusion: {names}. With fewer than {ENOUGH_LABS} labs, "
+        "a group's scores describe those labs, not the group."
+    )
+
+
+def _span(row: Row, name: str) -> str:
+    low, high = (score_text(name, row[f"{name}_{end}"]) for end in ("min", "max"))
+    return low if low in (high, BLANK) else f"{low} to {high}"
+
+
+def groups_table(ranges: pl.DataFrame) -> pl.DataFrame:
+    several = ranges["point"].n_unique() > 1
+
+    def cells(row: Row) -> dict[str, str | None]:
+        return {
+            "Point": row["point"] if several else None,
+            "Group": row["group"],
+            "Labs": str(row["labs"]),
+            "Results": str(row["n"]),
+            "|Eₙ|": _span(row, "En"),
+            "Median |Eₙ|": score_text("En", row["En_median"]),
+            "|z|": _span(row, "z"),
+            "Median |z|": score_text("z", row["z_median"]),
+            "Not satisfactory": str(row["not_satisfactory"]),
+        }
+
+    return text_table(ranges, cells)

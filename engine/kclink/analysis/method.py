@@ -1,0 +1,96 @@
+"""The method of an evaluation in words, with the formulas that it used."""
+
+from collections.abc import Iterator
+
+from kclink.analysis.summary import scale_words
+from kclink.errors import listed
+from kclink.evaluation import Evaluation
+from kclink.evaluation.own import OwnScale
+from kclink.evaluation.scoring import sigma_rule
+from kclink.methods.estimators import estimators
+from kclink.model.choices import DOE_RULES, LINK_METHODS, SIGMA_RULES
+
+Paragraph = tuple[str, str]
+
+
+def method_paragraphs(evaluation: Evaluation) -> list[Paragraph]:
+    """Pairs of a heading and its text."""
+    return [
+        *(
+            (f"Reference value of {name}", _reference(own))
+            for name, own in evaluation.own.items()
+            if own.rows.size
+        ),
+        *_equivalence(evaluation),
+        *_links(evaluation),
+        ("Scores", _scores(evaluation)),
+        (
+            "Consistency",
+            "χ² is Σ(x − x̄)²/u² about the weighted mean for measured values, and ΣD²/u²(D) for "
+            "published and linked DoEs, over the n included results. It is compared with the "
+            "upper 95 % point for n − 1 degrees of freedom.",
+        ),
+    ]
+
+
+def _reference(own: OwnScale) -> str:
+    comparison = own.comparison
+    if comparison.reports == "linked-doe":
+        parts = ["The DoEs are published on the parent's scale, and are taken as they stand."]
+    elif not comparison.measured:
+        parts = ["The DoEs are published, and are taken as they stand."]
+    elif own.method == "reference-lab":
+        parts = [f"The value and uncertainty of {comparison.reference.lab}, which is not scored."]
+    elif own.method == "stated":
+        parts = ["The value and its uncertainty are stated."]
+    else:
+        estimator = estimators()[own.method]
+        parts = [f"{estimator.title}: {estimator.formula}"]
+    if comparison.reference.stability_U:
+        parts.append("A stability term is added: u²(x_ref) + u²(stab).")
+    if comparison.transfer_U:
+        parts.append("A transfer uncertainty is added to each result: u² + u²(transfer).")
+    return " ".join(filter(None, [*parts, comparison.derived]))
+
+
+def _equivalence(evaluation: Evaluation) -> Iterator[Paragraph]:
+    settings = evaluation.study.info.settings
+    if any(own.comparison.measured for own in evaluation.own.values()):
+        tau = " τ² is added to each u²." if settings.add_tau else ""
+        rule = settings.doe_uncertainty
+        words = f"D = x − x_ref. By the rule {rule}, {DOE_RULES[rule]}.{tau} U = 2u."
+        yield "Degrees of equivalence", words
+    if settings.shared_U:
+        yield (
+            "Shared traceability",
+            f"The labs traceable to {listed(settings.shared_U)} share a component u_s, so that "
+            "cov(xᵢ, xⱼ) = u_s². With that covariance matrix V, the weighted mean has "
+            "w = V⁻¹1/(1ᵀV⁻¹1), χ² = DᵀV⁻¹D, and (Vw)ᵢ takes the place of w·u² in U(D).",
+        )
+
+
+def _links(evaluation: Evaluation) -> Iterator[Paragraph]:
+    for step in evaluation.linking.steps if evaluation.linking else ():
+        link = step.link
+        through = f" through {listed(step.labs)}" if step.labs else ""
+        if link.rounds and step.method == "stated":
+            words = f"Rounds, joined{through}, their common reference lab: Δ = 0 and U(Δ) = 0."
+        else:
+            words = f"By the rule {step.method}{through}: {LINK_METHODS[step.method]}."
+        if step.method != "network":
+            words += " Then d = D + Δ and u²(d) = u²(D) + u²(Δ)."
+        derived = link.derived if step.method == "stated" else None
+        yield f"Link of {link.child} to {link.parent}", " ".join(filter(None, [words, derived]))
+
+
+def _scores(evaluation: Evaluation) -> str:
+    study = evaluation.study
+    sigma = f"the {SIGMA_RULES[sigma_rule(study)]} of the included, scored DoEs"
+    if stated := study.info.settings.stated_sigma:
+        sigma = f"stated, or else {sigma}" if isinstance(stated, dict) else "stated"
+    return (
+        "Eₙ = D/U(D) is satisfactory up to |Eₙ| = 1. z = D/σ is satisfactory up to |z| = 2, "
+        f"questionable below 3 and unsatisfactory from 3; σ is {sigma}. "
+        "z′ = D/√(σ² + u²(x_ref)) and ζ = D/u(D) have z's limits. "
+        f"Results are judged on {scale_words(evaluation)}."
+    )

@@ -1,0 +1,153 @@
+"""An evaluation's answer in a sentence."""
+
+import polars as pl
+
+from kclink.errors import listed
+from kclink.evaluation import Evaluation
+from kclink.evaluation.notes import LINKED
+from kclink.model.study import Study
+from kclink.notation import counted, fixed, plus_minus, score, significant
+
+SCORE_TITLES = {"En": "Eₙ", "z": "z", "z_prime": "z′", "zeta": "ζ"}
+
+
+def score_text(name: str, number: float | None) -> str:
+    return score(number, limit=1 if name == "En" else 2)
+
+
+def main_score(results: pl.DataFrame) -> str:
+    """E_n, unless the results have none."""
+    return "z" if results["En"].is_null().all() and results["z"].is_not_null().any() else "En"
+
+
+def scale_words(evaluation: Evaluation, scale: str | None = None) -> str:
+    info = evaluation.study.info
+    if evaluation.scale(scale) == "linked":
+        return f"the linked scale of {info.root}"
+    with_results = [name for name, own in evaluation.own.items() if own.rows.size]
+    if len(with_results) > 1:
+        return "each comparison's own scale"
+    return f"the own scale of {(with_results or info.comparison_names)[0]}"
+
+
+def headline(evaluation: Evaluation, scale: str | None = None, point: str | None = None) -> str:
+    """'12 of 13 satisfactory by Eₙ; SMU has Eₙ = −1.62.'"""
+    results = evaluation.on(scale, point)
+    if results.is_empty():
+        return no_results(evaluation.study)
+    name = main_score(results)
+    scored = results.filter(pl.col(name).is_not_null())
+    if scored.is_empty():
+        return "No result can be scored."
+    failing = scored.filter(pl.col(f"{name}_verdict") != "satisfactory")
+    title = SCORE_TITLES[name]
+    if failing.is_empty():
+        return f"{'All ' if scored.height > 1 else ''}{scored.height} satisfactory by {title}."
+    count = f"{scored.height - failing.height} of {scored.height} satisfactory"
+    with_point = point is None and evaluation.study.points.height > 1
+    return f"{count}; {_worst(failing, name, with_point)}."
+
+
+def z_sentence(evaluation: Evaluation, scale: str | None = None, point: str | None = None) -> str:
+    """What z adds to the headline, or nothing."""
+    results = evaluation.on(scale, point)
+    if main_score(results) == "z" or results["z"].is_null().all():
+        return ""
+    with_point = point is None and evaluation.study.points.height > 1
+    parts = [
+        f"{verdict}: {_worst(found, 'z', with_point)}"
+        for verdict in ("unsatisfactory", "questionable")
+        if not (found := results.filter(pl.col("z_verdict") == verdict)).is_empty()
+    ]
+    return f"By z, {'; '.join(parts)}." if parts else "Every z is satisfactory."
+
+
+def _worst(results: pl.DataFrame, name: str, with_point: bool, most: int = 3) -> str:
+    worst = results.sort(pl.col(name).abs(), descending=True, maintain_order=True).head(most)
+    parts = []
+    for row in worst.iter_rows(named=True):
+        at = f" at {row['point']}" if with_point else ""
+        parts.append(f"{row['label']} has {SCORE_TITLES[name]} = {score_text(name, row[name])}{at}")
+    more = f", and {results.height - most} more" if results.height > most else ""
+    return ", ".join(parts) + more
+
+
+def no_results(study: Study) -> str:
+    if not study.results.is_empty():
+        return "There is no result at this point."
+    printed = dict(study.printed.select("quantity", "printed").iter_rows())
+    ranges = [
+        f"|{SCORE_TITLES[name]}| from {printed[f'{name}_min']} to {printed[f'{name}_max']}"
+        for name in ("En", "z")
+        if f"{name}_min" in printed and f"{name}_max" in printed
+    ]
+    if not ranges:
+        return "The study has no results."
+    return f"The source prints no single values, only ranges: {listed(ranges)}."
+
+
+def chi2_sentences(evaluation: Evaluation, scale: str | None, point: str) -> list[str]:
+    tests = evaluation.tests(scale, point).drop_nulls("chi2")
+    return [
+        (f"{test['scope']}: " if test["scope"] != LINKED and tests.height > 1 else "")
+        + "χ² = {} against {} ".format(*chi2_texts(test["chi2"], test["critical"]))
+        + f"({counted(test['dof'], 'degree')} of freedom, p {p_text(test['p'], '= ')}): "
+        + ("consistent." if test["consistent"] else "not consistent.")
+        for test in tests.iter_rows(named=True)
+    ]
+
+
+def chi2_texts(chi2: float | None, critical: float | None) -> tuple[str, str]:
+    """Both to two decimals, or to as many more as it takes to tell them apart."""
+    decimals = 2
+    while chi2 != critical and decimals < 8 and fixed(chi2, decimals) == fixed(critical, decimals):
+        decimals += 1
+    return fixed(chi2, decimals), fixed(critical, decimals)
+
+
+def p_text(p: float | None, equals: str = "") -> str:
+    return "< 0.001" if p is not None and p < 0.001 else equals + significant(p, 2)
+
+
+def reference_text(value: float | None, U: float | None) -> str:
+    """With one digit more than a result, since every DoE is computed from it."""
+    return plus_minus(value, U, digits=3)
+
+
+def reference_sentences(evaluation: Evaluation, point: str, scale: str | None = None) -> list[str]:
+    """The reference values that the DoEs on a scale are measured from."""
+    info = evaluation.study.info
+    names = [each.name for each in info.comparisons if each.reports != "linked-doe"]
+    names = [str(info.root)] if evaluation.scale(scale) == "linked" else names
+    references = evaluation.references.filter(
+        pl.col("point") == point, pl.col("comparison").is_in(names)
+    ).drop_nulls("value")
+    unit = evaluation.study.unit(point)
+    return [
+        "Reference value"
+        + (f" of {row['comparison']}" if references.height > 1 else "")
+        + f": {reference_text(row['value'], row['U'])} {unit}".rstrip()
+        + f" ({row['method']}"
+        + (f", τ = {significant(row['tau'])})." if row["tau"] else ").")
+        for row in references.iter_rows(named=True)
+    ]
+
+
+def needing_attention(evaluation: Evaluation) -> pl.DataFrame:
+    """The results that are not satisfactory on the judging scale, the worst first."""
+    return (
+        evaluation.on()
+        .filter(pl.col("verdict") != "satisfactory")
+        .sort("verdict", pl.col("En").abs(), descending=True, nulls_last=True, maintain_order=True)
+    )
+
+
+def tally(evaluation: Evaluation) -> str:
+    """The whole study by both scores: '2 of 13 scored results need attention.'"""
+    verdicts = evaluation.on()["verdict"].drop_nulls()
+    if verdicts.is_empty():
+        return headline(evaluation)
+    failing = int((verdicts != "satisfactory").sum())
+    if not failing:
+        return f"All {verdicts.len()} scored results are satisfactory."
+    return f"{failing} of {verdicts.len()} scored results need{'s' * (failing == 1)} attention."

@@ -1,0 +1,1 @@
+"""The functions that `import kclink` offers. Import them from `kclink` itself."""

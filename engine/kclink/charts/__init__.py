@@ -1,0 +1,1 @@
+"""Internal. Polars frame → Altair chart, for pages and reports alike."""

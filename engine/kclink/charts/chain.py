@@ -1,0 +1,106 @@
+"""The links as a diagram: the root on the left, each child to the right of its parent."""
+
+import altair as alt
+import polars as pl
+
+from kclink.analysis.summary import reference_text
+from kclink.charts import palette
+from kclink.charts.plot import Layers, Plot, template
+from kclink.errors import listed
+from kclink.evaluation import Evaluation
+from kclink.notation import counted
+
+HALF_WIDTH, HALF_HEIGHT = 0.23, 0.34
+
+
+def chain_plot(evaluation: Evaluation, point: str) -> Plot:
+    study = evaluation.study
+    info = study.info
+    children: dict[str, list[str]] = {name: [] for name in info.comparison_names}
+    for link in info.links:
+        children[link.parent].append(link.child)
+    places: dict[str, tuple[int, float]] = {}
+
+    def lay_out(name: str, depth: int, top: int) -> int:
+        bottom = top
+        for child in children[name]:
+            bottom = lay_out(child, depth + 1, bottom)
+        bottom = max(bottom, top + 1)
+        places[name] = depth, (top + bottom - 1) / 2
+        return bottom
+
+    rows = lay_out(str(info.root), 0, 0)
+    links = evaluation.links.filter(pl.col("point") == point).rows_by_key(
+        "child", named=True, unique=True
+    )
+    parents = {link.child: link.parent for link in info.links}
+    colours = dict(palette.group_colours(study, "comparison"))
+    nodes = []
+    for name, (x, y) in places.items():
+        labs = study.members(name).height
+        about = [info.comparison(name).kind, counted(labs, "lab") if labs else "no results here"]
+        step, parent = links.get(name), places.get(parents.get(name, ""))
+        nodes.append(
+            {
+                "name": name,
+                "about": ", ".join(filter(None, about)),
+                "colour": colours.get(name, palette.GREY),
+                "left": x - HALF_WIDTH,
+                "right": x + HALF_WIDTH,
+                "x": x,
+                "y": y,
+                "top": y - HALF_HEIGHT,
+                "bottom": y + HALF_HEIGHT,
+                "parent_x": parent and parent[0] + HALF_WIDTH,
+                "parent_y": parent and parent[1],
+                "bend": parent and parent[0] + HALF_WIDTH + 0.06,
+                "middle": x - 0.47,
+                "through": step
+                and step["labs"]
+                and f"through {listed(step['labs'].split(', '), most=3)}",
+                "step": step and f"Δ = {reference_text(step['correction'], step['U'])}",
+            }
+        )
+    depth = max(x for x, _ in places.values())
+    data = pl.DataFrame(nodes, infer_schema_length=None, strict=False)
+    return Plot(
+        _template(depth, rows), data, f"The links at {point}, each with its correction Δ and U(Δ)"
+    )
+
+
+@template
+def _template(depth: int, rows: int) -> Layers:
+    def x(field: str) -> alt.X:
+        domain = [-HALF_WIDTH - 0.01, depth + HALF_WIDTH + 0.01]
+        return alt.X(f"{field}:Q", axis=None, scale=alt.Scale(domain=domain, nice=False))
+
+    def y(field: str) -> alt.Y:
+        return alt.Y(
+            f"{field}:Q", axis=None, scale=alt.Scale(domain=[rows - 0.55, -0.45], nice=False)
+        )
+
+    nodes = alt.Chart()
+    links = nodes.transform_filter("isValid(datum.parent_x)")
+    line = links.mark_rule(color=palette.GREY, strokeWidth=2)
+    colour = alt.Color("colour:N", scale=None)
+
+    def words(chart: alt.Chart, field: str, at: str, dy: int, size: int = 14) -> alt.Chart:
+        written = chart.transform_filter(f"datum.{field}")
+        text = written.mark_text(dy=dy, fontSize=size)
+        return text.encode(x=x(at), y=y("y"), text=f"{field}:N")
+
+    return alt.layer(
+        nodes.mark_rect(cornerRadius=8, opacity=0.25).encode(
+            x=x("left"), x2="right:Q", y=y("top"), y2="bottom:Q", color=colour
+        ),
+        line.encode(x=x("parent_x"), x2="bend:Q", y=y("parent_y")),
+        line.encode(x=x("bend"), y=y("parent_y"), y2="y:Q"),
+        line.encode(x=x("bend"), x2="left:Q", y=y("y")),
+        links.mark_point(
+            shape="triangle-left", filled=True, size=140, opacity=1, color=palette.GREY, xOffset=5
+        ).encode(x=x("parent_x"), y=y("parent_y")),
+        words(nodes, "name", "x", -10, 17),
+        words(nodes, "about", "x", 12, 13),
+        words(links, "through", "middle", -13),
+        words(links, "step", "middle", 15),
+    ).properties(height=80 * rows)

@@ -1,0 +1,204 @@
+"""The DoE plot: labs along the bottom with their error bars, a zero line, the reference band."""
+
+import altair as alt
+import polars as pl
+
+from kclink.analysis.changes import side_by_side
+from kclink.analysis.summary import main_score, scale_words, score_text
+from kclink.analysis.tables import doe_symbol, with_unit
+from kclink.charts import palette
+from kclink.charts.palette import Colours
+from kclink.charts.plot import Layers, Plot, in_order, once, template
+from kclink.evaluation import Evaluation
+from kclink.methods.sample import K
+from kclink.notation import counted, plus_minus
+
+PALE = "#b0b5bf"
+CROWDED = 60
+"""With more labs than this, they are sorted by their DoE and drawn small."""
+WIDEST = 10
+"""A bar is cut when it reaches this many times as far as the median one."""
+
+
+def doe_plot(
+    evaluation: Evaluation,
+    point: str,
+    scale: str | None = None,
+    groups: tuple[pl.Series, Colours] | None = None,
+    full_range: bool = False,
+    height: int = 300,
+) -> Plot:
+    """Coloured by verdict, or by `groups`: each result's group, and the groups' colours."""
+    results = evaluation.on(scale, point)
+    colours = _verdict_colours(results)
+    if groups is not None:
+        results = results.with_columns(group=groups[0].gather(results["row"]))
+        order = {name: i for i, (name, _) in enumerate(groups[1])}
+        results = results.sort(pl.col("group").replace_strict(order), maintain_order=True)
+        colours = tuple(pair for pair in groups[1] if pair[0] in results["group"])
+    marks = _marks(results, by_value=groups is None)
+    colour = "status" if groups is None else "group"
+    return _plot(evaluation, point, scale, marks, colour, colours, full_range, height)
+
+
+def before_after_plot(
+    before: Evaluation, after: Evaluation, point: str, full_range: bool = False, height: int = 300
+) -> Plot:
+    """Each lab twice: grey as it was, and in its verdict's colour as it is."""
+    both = side_by_side(before, after, point)
+    names = ("doe", "doe_U", "En", "z", "En_verdict", "z_verdict")
+    old = both.with_columns(pl.col(f"{name}_before").alias(name) for name in names)
+    new = _marks(both, by_value=True).with_columns(side=pl.lit("after"), group="status")
+    old = _marks(old, by_value=False).with_columns(side=pl.lit("before"), group=pl.lit("before"))
+    old = old.with_columns(
+        order=pl.col("label").replace_strict(new["label"], new["order"], default=new.height)
+    )
+    colours = (("before", PALE), *_verdict_colours(both))
+    return _plot(after, point, None, pl.concat([old, new]), "group", colours, full_range, height)
+
+
+def _verdict_colours(results: pl.DataFrame) -> Colours:
+    """Those that the results can have: E_n is never questionable."""
+    name = main_score(results)
+    absent = {"questionable"} if name == "En" else set()
+    if not results[name].has_nulls():
+        absent.add(palette.UNSCORED)
+    return tuple(pair for pair in palette.BY_VERDICT if pair[0] not in absent)
+
+
+def _marks(results: pl.DataFrame, by_value: bool) -> pl.DataFrame:
+    results = results.drop_nulls("doe")
+    name = main_score(results)
+    if by_value and results.height > CROWDED:
+        results = results.sort("doe")
+    rows = results.select("doe", "doe_U", "decimals", "En", "z").rows()
+    return results.select(
+        pl.when("included")
+        .then("label")
+        .otherwise(pl.format("{} (left out)", "label"))
+        .alias("label"),
+        "comparison",
+        "doe",
+        pl.col("doe_U").fill_null(0),
+        pl.selectors.by_name("group", require_all=False),
+        order=pl.int_range(pl.len()),
+        status=pl.col(f"{name}_verdict").cast(pl.String).fill_null(palette.UNSCORED),
+        text=pl.Series([plus_minus(*row[:3]) for row in rows], dtype=pl.String),
+        scores=pl.Series(
+            [f"Eₙ {score_text('En', En)}, z {score_text('z', z)}" for *_, En, z in rows],
+            dtype=pl.String,
+        ),
+    )
+
+
+def _band(evaluation: Evaluation, point: str, scale: str, comparisons: list[str]) -> float | None:
+    """U of the reference value that all the plotted DoEs are measured from, if there is one."""
+    names = [str(evaluation.study.info.root)] if scale == "linked" else comparisons
+    if len(names) != 1:
+        return None
+    U = K * float(evaluation.own[names[0]].u_scale[evaluation.study.point_index(point)])
+    return U if U > 0 else None
+
+
+def _plot(
+    evaluation: Evaluation,
+    point: str,
+    scale: str | None,
+    marks: pl.DataFrame,
+    colour: str,
+    colours: Colours,
+    full_range: bool,
+    height: int,
+) -> Plot:
+    scale = evaluation.scale(scale)
+    band = _band(evaluation, point, scale, marks["comparison"].unique().to_list())
+    doe, U = pl.col("doe"), pl.col("doe_U")
+    reach = doe.abs() + U
+    # Without uncertainties no bar can flatten the others, and every value stays in view.
+    typical = reach.filter(U > 0).median().fill_null(float("inf"))
+    limit = float("inf") if full_range else WIDEST * typical
+    kept = pl.when(reach <= limit).then(reach).when(doe.abs() <= limit).then(1.1 * doe.abs())
+    edge = 1.12 * max(marks.select(kept.max()).item() or 0, band or 0)
+    data = marks.with_columns(
+        y=doe.clip(-edge, edge),
+        low=(doe - U).clip(-edge, edge),
+        high=(doe + U).clip(-edge, edge),
+        cut_low=doe - U < -edge,
+        cut_high=doe + U > edge,
+        outside=doe.abs() > edge,
+        band=pl.lit(band, pl.Float64),
+    )
+    cut = data.filter(pl.col("cut_low") | pl.col("cut_high"))["label"].n_unique()
+    D = doe_symbol(scale)
+    remark = f"Bars are U({D}) with k = 2." + (
+        " The band is the reference value's U." if band else ""
+    )
+    if cut:
+        remark += f" Arrows mark where {counted(cut, 'bar is', 'bars are')} cut off."
+    title = with_unit(D, evaluation.study.unit(point))
+    crowded = marks["label"].n_unique() > CROWDED
+    paired = "side" in marks.columns
+    shapes = (
+        ()
+        if paired
+        else tuple(
+            name
+            for name, _ in palette.BY_VERDICT
+            if name in marks["status"] or (colour == "status" and name in dict(colours))
+        )
+    )
+    spec = _template(title, colour, colours, shapes, paired, crowded, height)
+    description = f"Degrees of equivalence at {point}, on {scale_words(evaluation, scale)}"
+    return Plot(spec, data, description, remark)
+
+
+@template
+def _template(
+    title: str,
+    colour: str,
+    colours: Colours,
+    shapes: tuple[str, ...],
+    paired: bool,
+    crowded: bool,
+    height: int,
+) -> Layers:
+    axis = alt.Axis(labelAngle=-40, labelOverlap="greedy" if crowded else False, ticks=not crowded)
+    labs = alt.Chart().encode(
+        x=in_order(alt.X, "label", title=None, axis=axis),
+        color=alt.Color(f"{colour}:N", scale=palette.colour_scale(colours), title=None),
+        tooltip=[
+            alt.Tooltip("label:N", title="Lab"),
+            alt.Tooltip("comparison:N", title="Comparison"),
+            alt.Tooltip("text:N", title="DoE"),
+            alt.Tooltip("scores:N", title="Scores"),
+        ],
+    )
+    if paired:
+        sides = alt.Scale(domain=["left", "before", "after", "right"])
+        labs = labs.encode(xOffset=alt.XOffset("side:N", scale=sides))
+
+    def y(field: str) -> alt.Y:
+        return alt.Y(f"{field}:Q", title=title, scale=alt.Scale(nice=False, padding=12, zero=False))
+
+    def arrow(end: str, shape: str) -> alt.Chart:
+        marked = labs.transform_filter(f"datum.cut_{end}")
+        return marked.mark_point(shape=shape, filled=True, size=90, opacity=1).encode(y=y(end))
+
+    band = once(alt.Chart()).transform_calculate(below="-datum.band")
+    layers = [
+        band.mark_rect(color=palette.GREY, opacity=0.2).encode(y=y("below"), y2="band:Q"),
+        once(alt.Chart()).mark_rule(color=palette.GREY).encode(y=alt.datum(0)),
+        labs.mark_rule(strokeWidth=1 if crowded else 2.5).encode(y=y("low"), y2="high:Q"),
+        arrow("low", "triangle-down"),
+        arrow("high", "triangle-up"),
+        labs.mark_point(filled=True, size=25 if crowded else 150, opacity=1).encode(
+            y=y("y"),
+            shape=palette.verdict_shape(shapes),
+            opacity=alt.when("datum.outside").then(alt.value(0.45)).otherwise(alt.value(1)),
+        ),
+    ]
+    if not crowded:
+        cut = labs.transform_filter("(datum.cut_low || datum.cut_high) && datum.side != 'before'")
+        text = cut.mark_text(angle=270, align="right", baseline="top", dx=-14, dy=6, fontSize=12)
+        layers.append(text.encode(y=alt.value(0), text="text:N"))
+    return alt.layer(*layers).properties(height=height)

@@ -1,0 +1,109 @@
+"""The distribution of a score in each group, with every result a point of its own."""
+
+import altair as alt
+import polars as pl
+
+from kclink.analysis.summary import SCORE_TITLES
+from kclink.charts import palette
+from kclink.charts.palette import Colours
+from kclink.charts.plot import Layers, Plot, in_order, template
+from kclink.charts.scores import limit_lines, score_edge, with_score
+
+MOST_POINTS = 5000
+MOST_GROUPS = 30
+GOLDEN = 0.618034
+
+
+def distribution_plot(
+    results: pl.DataFrame, name: str, colours: Colours, signed: bool = False, height: int = 290
+) -> Plot:
+    """`results` are rows of `analysis.groups.grouped`."""
+    scored, edge, remarks = results.drop_nulls(name), score_edge(name), []
+    if (count := scored["group"].n_unique()) > MOST_GROUPS:
+        largest = scored["group"].value_counts(sort=True).head(MOST_GROUPS)
+        scored = scored.join(largest, on="group", how="semi", maintain_order="left")
+        remarks.append(f"The {MOST_GROUPS} largest of {count} groups are shown.")
+    value = pl.col(name) if signed else pl.col(name).abs()
+    y = value.clip(-edge, edge)
+    if scored.select((value.abs() > edge).any()).item():
+        remarks.append(f"Scores beyond {edge:g} are drawn at {edge:g}.")
+    n, labs = pl.len().over("group"), pl.col("who").n_unique().over("group")
+    of_labs = pl.when(labs == 1).then(pl.lit(", 1 lab")).otherwise(pl.format(", {} labs", labs))
+    size = pl.format("n = {}{}", n, pl.when(n > labs).then(of_labs).otherwise(pl.lit("")))
+    order = {group: i for i, (group, _) in enumerate(colours)}
+    scored = scored.with_columns(
+        y=y,
+        low=y.min().over("group"),
+        high=y.max().over("group"),
+        median=value.median().clip(-edge, edge).over("group"),
+        heading=pl.format("{}\n{}", pl.col("group").str.replace(" & ", " &\n"), size),
+        order=pl.col("group").replace_strict(order, default=len(order)),
+        # Neighbours in score land far apart sideways, so that no point hides another.
+        jitter=(y.rank("ordinal").over("group") * GOLDEN) % 1,
+    )
+    if scored.height > MOST_POINTS:
+        remarks.append(
+            f"An even sample of the {scored.height:,} points is drawn; the boxes use all."
+        )
+        step = -(-scored.height // MOST_POINTS)
+        scored = scored.filter(
+            (pl.col("y").rank("ordinal", descending=True).over("group") - 1) % step == 0
+        )
+    data = with_score(scored, name).select(
+        *("label", "point", "group", "heading", "order", "status", "text"),
+        *("y", "low", "high", "median", "jitter"),
+        first=pl.col("group").is_first_distinct(),
+    )
+    title = SCORE_TITLES[name] if signed else f"|{SCORE_TITLES[name]}|"
+    shown = tuple(pair for pair in colours if pair[0] in data["group"])
+    spec = _template(name, title, signed, shown, data.height > 200, height)
+    return Plot(
+        spec, data, f"{title} by group: each result, the range and the median", " ".join(remarks)
+    )
+
+
+@template
+def _template(
+    name: str, title: str, signed: bool, colours: Colours, crowded: bool, height: int
+) -> Layers:
+    angle = 0 if len(colours) <= 6 else -45
+    axis = alt.Axis(
+        labelAngle=angle,
+        labelExpr="split(datum.label, '\\n')",
+        labelFontSize=13,
+        labelOverlap=False,
+    )
+    groups = alt.Chart().encode(
+        x=in_order(
+            alt.X,
+            "heading",
+            title=None,
+            axis=axis,
+            scale=alt.Scale(paddingInner=0.35, paddingOuter=0.2),
+        ),
+        color=alt.Color("group:N", scale=palette.colour_scale(colours), legend=None),
+    )
+
+    def y(field: str) -> alt.Y:
+        return alt.Y(f"{field}:Q", title=title, scale=alt.Scale(nice=False, padding=12, zero=True))
+
+    width = min(72, 340 // max(len(colours), 1))
+    boxes = groups.transform_filter("datum.first")
+    sideways = alt.expr(f"(datum.jitter - 0.5) * {0.8 * width}")
+    points = groups.mark_point(
+        filled=True, size=25 if crowded else 110, opacity=0.9, xOffset=sideways
+    ).encode(
+        y=y("y"),
+        shape=palette.verdict_shape(),
+        tooltip=[
+            alt.Tooltip("label:N", title="Lab"),
+            alt.Tooltip("point:N", title="Point"),
+            alt.Tooltip("text:N", title=SCORE_TITLES[name]),
+        ],
+    )
+    return alt.layer(
+        boxes.mark_rule(strokeWidth=width, opacity=0.16).encode(y=y("low"), y2="high:Q"),
+        boxes.mark_tick(size=width, thickness=2, opacity=1).encode(y=y("median")),
+        *limit_lines(name, signed),
+        points,
+    ).properties(height=height)

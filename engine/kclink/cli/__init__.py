@@ -1,0 +1,29 @@
+"""Internal. The `kclink` command. Each file in `commands` adds its commands to `program`."""
+
+import io
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+
+from kclink.cli import commands
+from kclink.cli.program import program
+from kclink.errors import KclinkError
+
+BAD_INPUT = 2
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for module in iter_modules(commands.__path__):
+        import_module(f"{commands.__name__}.{module.name}")
+    for stream in (sys.stdout, sys.stderr):
+        # Windows writes to a pipe or a file in a code page that has no Ω.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    words = sys.argv[1:] if arguments is None else arguments
+    if not words or (words[0].startswith("-") and words[0] not in ("--help", "-h", "--version")):
+        words = ["app", *words]
+    try:
+        program(words, prog_name="kclink")
+    except KclinkError as error:
+        print(error, file=sys.stderr)
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,64 @@
+import sys
+from dataclasses import fields
+
+from kclink.analysis import summary, tables
+from kclink.api.studies import at_point, tables_of
+from kclink.cli.options import SourceArgument, with_options
+from kclink.cli.output import (
+    MOST_ROWS,
+    Format,
+    FormatOption,
+    print_edits,
+    print_remarks,
+    print_table,
+)
+from kclink.cli.program import program
+from kclink.evaluation import Evaluation
+from kclink.files.listings import write_csv, write_json
+from kclink.library.options import Options, evaluate_source
+
+
+@program.command()
+@with_options
+def evaluate(source: SourceArgument, options: Options, form: FormatOption = Format.TABLE) -> None:
+    """Compute reference values, links, degrees of equivalence, scores and χ²."""
+    evaluation, point = evaluate_source(source, options), options.get("point")
+    if form is Format.TABLE:
+        _print_tables(evaluation, point)
+        return
+    found = tables_of(evaluation, point)
+    if form is Format.JSON:
+        write_json({each.name: getattr(found, each.name) for each in fields(found)}, sys.stdout)
+    else:
+        print_edits(evaluation, form)
+        print_remarks((f"Note: {note}" for note in found.notes), form)
+        write_csv(found.results, sys.stdout)
+
+
+def _print_tables(evaluation: Evaluation, point: str | None) -> None:
+    print(evaluation.study.info.title)
+    print_edits(evaluation, Format.TABLE)
+    answer = summary.headline(evaluation, point=point), summary.z_sentence(evaluation, point=point)
+    print_remarks(answer, Format.TABLE)
+    at = f" at {point}" if point else ""
+    sections = (
+        ("Reference values", tables.references_table, evaluation.references),
+        ("Links", tables.links_table, evaluation.links),
+        (
+            f"Results{at} on {summary.scale_words(evaluation)}, k = 2",
+            tables.results_table,
+            evaluation.on(),
+        ),
+        ("Consistency", tables.consistency_table, evaluation.tests()),
+    )
+    for title, as_table, frame in sections:
+        rows = at_point(frame, point)
+        first = rows.head(MOST_ROWS)
+        print_table(
+            as_table(evaluation, first), title, of=rows.height if first.height < rows.height else 0
+        )
+    if evaluation.results.is_empty():
+        print_table(tables.participants_table(evaluation.study), "Participants")
+    if notes := evaluation.notes_on(point=point):
+        print()
+        print_remarks((f"Note: {note}" for note in notes), Format.TABLE)

@@ -1,0 +1,77 @@
+"""Listings as a table for people, or as CSV or JSON for programs."""
+
+import sys
+from collections.abc import Callable, Iterable
+from enum import StrEnum
+from typing import Annotated
+
+import polars as pl
+import typer
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from kclink.analysis.tables import is_numeric
+from kclink.evaluation import Evaluation
+from kclink.files.listings import write_csv, write_json
+
+MOST_ROWS = 2000
+PIPE_WIDTH = 200
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+FormatOption = Annotated[Format, typer.Option("--format", help="For people, or for programs.")]
+
+
+def print_table(table: pl.DataFrame, title: str = "", of: int = 0) -> None:
+    """`table` is text: the first rows `of` so many."""
+    if table.is_empty():
+        return
+    shown = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for column in table:
+        numeric = is_numeric(column)
+        shown.add_column(
+            Text(column.name),
+            justify="right" if numeric else "left",
+            overflow="fold",
+            no_wrap=numeric,
+        )
+    for row in table.iter_rows():
+        shown.add_row(*(Text(cell) for cell in row))
+    if title:
+        print(f"\n{title}")
+    Console(width=None if sys.stdout.isatty() else PIPE_WIDTH).print(shown)
+    if of > table.height:
+        print(f"The first {table.height:,} of {of:,} rows; --format csv gives them all.")
+
+
+def print_listing(
+    frame: pl.DataFrame,
+    form: Format,
+    as_table: Callable[[pl.DataFrame], pl.DataFrame],
+    if_empty: str = "",
+) -> None:
+    if form is Format.JSON:
+        write_json(frame, sys.stdout)
+    elif form is Format.CSV:
+        write_csv(frame, sys.stdout)
+    elif frame.is_empty():
+        print(if_empty)
+    else:
+        print_table(as_table(frame.head(MOST_ROWS)), of=frame.height)
+
+
+def print_remarks(lines: Iterable[str], form: Format) -> None:
+    """Beside a table; on standard error beside data for a program."""
+    for line in filter(None, lines):
+        print(line, file=sys.stdout if form is Format.TABLE else sys.stderr)
+
+
+def print_edits(evaluation: Evaluation, form: Format) -> None:
+    print_remarks((f"Edited: {words}." for words in evaluation.edits), form)

@@ -1,0 +1,132 @@
+"""What an evaluation gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import polars as pl
+
+from kclink.errors import unknown
+from kclink.evaluation.linked import LinkedScale
+from kclink.evaluation.notes import LINKED, EvaluationNote
+from kclink.evaluation.own import OwnScale
+from kclink.evaluation.tabulate import SCORES, linked_name
+from kclink.methods.sample import K
+from kclink.model.choices import SCALES
+from kclink.model.names import short_names
+from kclink.model.scenario import Scenario
+from kclink.model.study import Study
+from kclink.notation import MOST_TYPED_DIGITS
+
+JUDGED = ("doe", "doe_U", *SCORES, *(f"{name}_verdict" for name in SCORES), "unscored")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation:
+    """All points of a study. Uncertainties are expanded with k = 2; null is "does not apply"."""
+
+    original: Study
+    scenario: Scenario
+    study: Study
+    """The study as the scenario leaves it."""
+    own: Mapping[str, OwnScale]
+    linking: LinkedScale | None
+    references: pl.DataFrame
+    links: pl.DataFrame
+    consistency: pl.DataFrame
+    results: pl.DataFrame
+    """In the order of `study.results`."""
+    notes: tuple[EvaluationNote, ...]
+    _views: dict[str, pl.DataFrame] = field(default_factory=dict)
+
+    def scale(self, wanted: str | None = None) -> str:
+        """The scale that `wanted` comes to: the judging scale by default, `own` with no links."""
+        if wanted is not None and wanted not in SCALES:
+            raise unknown("scale", wanted, SCALES)
+        return (wanted or self.study.info.judging_scale) if self.linking else "own"
+
+    def on(self, scale: str | None = None, point: str | None = None) -> pl.DataFrame:
+        """The results on one scale, under the own scale's column names, with who each lab is.
+
+        Beside those: `row` in the study's results, `label` (unique at a point), `institute`,
+        `rmo`, `source`, `reported_U`, `decimals` (as printed), and `verdict` (the worse of two).
+        """
+        scale = self.scale(scale)
+        if scale not in self._views:
+            names = {name: linked_name(name) if scale == "linked" else name for name in JUDGED}
+            judged = self.results.select("included", "value", "value_U", **names)
+            worse = pl.max_horizontal("En_verdict", "z_verdict").alias("verdict")
+            self._views[scale] = self._who.hstack(judged.with_columns(worse))
+        view = self._views[scale]
+        if point is None:
+            return view
+        return view.filter(self.study.layout.point == self.study.point_index(point))
+
+    def tests(self, scale: str | None = None, point: str | None = None) -> pl.DataFrame:
+        """The rows of `consistency` that belong to a scale."""
+        tests = self.consistency.filter(
+            (pl.col("scope") == LINKED) == (self.scale(scale) == "linked")
+        )
+        return tests if point is None else tests.filter(pl.col("point") == point)
+
+    def notes_on(self, scale: str | None = None, point: str | None = None) -> list[EvaluationNote]:
+        return [
+            note
+            for note in self.notes
+            if note.scale in (None, self.scale(scale)) and note.holds_at(point)
+        ]
+
+    @cached_property
+    def edits(self) -> list[str]:
+        """The scenario's edits in plain words."""
+        return self.scenario.descriptions(self.original)
+
+    @cached_property
+    def _who(self) -> pl.DataFrame:
+        study = self.study
+        twice = pl.col("lab").is_duplicated()
+        short = pl.col("comparison").replace(short_names(study.info.comparison_names))
+        label = pl.when(twice).then(pl.format("{} ({})", "lab", short)).otherwise("lab")
+        who = study.participants.select("institute", "rmo", "source", label=label)
+        dated = pl.col("date").is_not_null()
+        if study.results["date"].null_count() < study.results.height:
+            dated &= (
+                (pl.len().over("comparison", "point", "lab") > 1).any().over("comparison", "lab")
+            )
+        return (
+            study.results.with_row_index("row")
+            .hstack(who[study.layout.participant])
+            .select(
+                "row",
+                "comparison",
+                "point",
+                "lab",
+                "date",
+                pl.when(dated)
+                .then(pl.format("{}, {}", "label", "date"))
+                .otherwise("label")
+                .alias("label"),
+                "institute",
+                "rmo",
+                "source",
+                "value_text",
+                reported_U=K * pl.col("u"),
+                decimals=_printed_decimals(study),
+            )
+        )
+
+
+def _printed_decimals(study: Study) -> pl.Expr:
+    """The decimals that the source printed; null for a number that was never rounded."""
+    text = pl.coalesce("uncertainty_text", "value_text").str.to_lowercase().str.split_exact("e", 1)
+    mantissa, exponent = text.struct[0], text.struct[1].cast(pl.Int32, strict=False).fill_null(0)
+    decimals = mantissa.str.split_exact(".", 1).struct[1].str.len_bytes().fill_null(0)
+    digits = (
+        mantissa.str.replace(".", "", literal=True).str.strip_chars_start("+-0").str.len_bytes()
+    )
+    printed: pl.Expr = pl.when(digits <= MOST_TYPED_DIGITS).then(decimals.cast(pl.Int32) - exponent)
+    for each in study.info.comparisons:
+        if each.resolution:
+            source = -pl.lit(each.resolution).log10().round().cast(pl.Int32)
+            printed = pl.when(pl.col("comparison") == each.name).then(source).otherwise(printed)
+    return printed

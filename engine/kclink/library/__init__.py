@@ -1,0 +1,1 @@
+"""Internal. What a SOURCE and its options come to: a study, a scenario, an evaluation."""

@@ -1,0 +1,1 @@
+"""Internal. Reports and exports."""
