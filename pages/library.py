@@ -1,0 +1,66 @@
+"""What is here, and which results need attention?"""
+
+import streamlit as st
+
+from kclink.analysis import summary, tables
+from kclink.errors import KclinkError, listed
+from kclink.notation import counted
+from kclink.store import Store
+from pages.widgets import data, frame, session, show
+
+MOST_SHOWN = 5
+
+frame.enter()
+frame.problems()
+everyone = data.ask(Store.participations)
+show.answer("Comparisons, linked and scored")
+with st.container(horizontal=True):
+    words = st.text_input("Search", placeholder="A quantity, comparison or lab", type="search")
+    labs, rmos = (everyone[name].drop_nulls().unique().sort() for name in ("institute", "rmo"))
+    lab = st.selectbox("Lab", labs, index=None, placeholder="Any lab", width=260)
+    rmo = st.selectbox("RMO", rmos, index=None, placeholder="Any RMO", width=260)
+found = data.ask(Store.search, words, lab, rmo)
+if not found:
+    show.info("No study matches. Clear the search, or bring your own in on the Import page.")
+
+
+def card(study_id: str) -> None:
+    evaluation = frame.evaluation_of(study_id)
+    study = evaluation.study
+    about, verdicts = st.columns(2, gap="large")
+    with about:
+        show.section(study.info.title)
+        show.text(study.info.summary)
+        size = [counted(study.points.height, "point"), counted(study.results.height, "result")]
+        show.caption(" · ".join(filter(None, [study_id, study.info.quantity, *size])))
+        if st.button(
+            "Open",
+            key=f"open-{study_id}",
+            type="primary",
+            on_click=session.choose_study,
+            args=(study_id,),
+        ):
+            st.switch_page("pages/results.py")
+    with verdicts:
+        if evaluation.scenario.edits:
+            st.badge(
+                f"Edited numbers: {counted(len(evaluation.scenario.edits), 'edit')}", color="orange"
+            )
+        st.markdown(f"**{show.plain(summary.tally(evaluation))}**")
+        attention = summary.needing_attention(evaluation)
+        show.table(tables.attention_table(evaluation, attention.head(MOST_SHOWN)))
+        if attention.height > MOST_SHOWN:
+            show.caption(f"And {attention.height - MOST_SHOWN} more.")
+        if study.results.is_empty():
+            show.text(f"The participants are {listed(study.participants['lab'])}.")
+        else:
+            show.caption(f"Judged on {summary.scale_words(evaluation)}.")
+    show.caption(*map(str, study.info.sources))
+
+
+for each in found:
+    with st.container(border=True):
+        try:
+            card(each)
+        except KclinkError as error:
+            show.error(f"{each}: {error}")

@@ -1,0 +1,43 @@
+"""How did this lab get onto that scale, and what did each step add?"""
+
+import polars as pl
+import streamlit as st
+
+from kclink.analysis import summary, tables
+from kclink.charts.chain import chain_plot
+from kclink.charts.doe import doe_plot
+from kclink.charts.palette import group_colours
+from kclink.model.grouping import groups_of
+from pages.widgets import about, frame, settings, show
+
+view = frame.view()
+about.stop_without_results(view)
+evaluation, study, point = view.evaluation, view.study, view.point
+if not evaluation.linking:
+    show.answer("This study has no links.")
+    show.text("Link it to another comparison on the Import page, or choose another study above.")
+    st.stop()
+
+show.answer(f"On the scale of {study.info.root}: {summary.headline(evaluation, 'linked', point)}")
+show.plot(chain_plot(evaluation, point))
+with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    settings.link_rule(view, width=260)
+    full_range = st.toggle("Full range")
+by_comparison = groups_of(study, "comparison"), group_colours(study, "comparison")
+show.plot(doe_plot(evaluation, point, "linked", by_comparison, full_range))
+show.text(*summary.chi2_sentences(evaluation, "linked", point))
+
+show.section(f"The steps at {point}")
+show.table(tables.links_table(evaluation, evaluation.links.filter(pl.col("point") == point)))
+show.caption(
+    "Δ is the whole way to the root. The link adds U(Δ) to each lab's U(D), in quadrature.",
+    *(step.link.derived or "" for step in evaluation.linking.steps if step.method == "stated"),
+)
+about.remarks(view, "linked")
+
+show.section(f"From each lab's own DoE to its linked one, at {point}")
+show.paged(
+    evaluation.on("linked", point), lambda rows: tables.linking_table(evaluation, rows), "linked"
+)
+about.method(view)
+about.notes_and_sources(view)

@@ -1,0 +1,79 @@
+"""The store and the engine behind bounded caches, which all viewers share."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from typing import TypeVar
+
+import polars as pl
+import streamlit as st
+
+from kclink.access import is_writable
+from kclink.errors import KclinkError, unknown
+from kclink.evaluation import Evaluation, evaluate
+from kclink.model.scenario import Scenario
+from kclink.model.study import Study
+from kclink.paths import home
+from kclink.store import Store
+
+Answer = TypeVar("Answer")
+NO_EDITS = Scenario()
+READ_ONLY = "This app is read-only: you can try what-ifs, but not save, import or delete."
+
+
+@lru_cache(maxsize=1)
+def _opened(folder: Path) -> Store:
+    return Store.open(folder)
+
+
+def store() -> Store:
+    """For reading. Whatever writes takes `writable_store`."""
+    if not _opened(home()).path.exists():
+        _opened.cache_clear()
+    return _opened(home())
+
+
+def writable() -> bool:
+    return is_writable(st.get_option("server.address"))
+
+
+def writable_store() -> Store:
+    if not writable():
+        raise KclinkError(READ_ONLY)
+    return store()
+
+
+@lru_cache(maxsize=32)
+def _asked(question: Callable[..., object], store: Store, _: object, *arguments: object) -> object:
+    return question(store, *arguments)
+
+
+def ask(question: Callable[..., Answer], *arguments: object) -> Answer:
+    """`question(store, *arguments)`, remembered until anyone writes to the store."""
+    stat = store().path.stat()
+    return _asked(question, store(), (stat.st_mtime_ns, stat.st_size), *arguments)  # type: ignore[return-value]
+
+
+def studies() -> pl.DataFrame:
+    return ask(Store.studies)
+
+
+@lru_cache(maxsize=12)
+def _loaded(store: Store, study_id: str, revision: str) -> Study:
+    return store.load(study_id)
+
+
+def study(study_id: str) -> Study:
+    revisions = dict(studies().select("id", "revision").iter_rows())
+    if study_id not in revisions:
+        raise unknown("study", study_id, revisions)
+    return _loaded(store(), study_id, revisions[study_id])
+
+
+# Apart, so that a run of edits cannot push out the studies as they are stored.
+_as_stored = lru_cache(maxsize=12)(evaluate)
+_as_edited = lru_cache(maxsize=4)(evaluate)
+
+
+def evaluation(of: Study, scenario: Scenario = NO_EDITS) -> Evaluation:
+    return _as_edited(of, scenario) if scenario.edits else _as_stored(of)

@@ -1,0 +1,160 @@
+"""What every page stands in: the choice of study and point, the scenario, and the URL."""
+
+import logging
+from contextvars import ContextVar
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import Page
+
+from kclink.errors import KclinkError
+from kclink.evaluation import Evaluation
+from kclink.model.scenario import Scenario
+from kclink.model.study import Study
+from kclink.notation import counted
+from pages.widgets import data, session, show
+
+HERE = Path(__file__).parent
+ICON = (HERE / "icon.svg").read_text(encoding="utf-8")
+STYLE = f"<style>{(HERE / 'style.css').read_text(encoding='utf-8')}</style>"
+URL_KEYS = ("study", "point", "scenario")
+
+_framed = ContextVar("framed", default=False)
+
+
+@dataclass(frozen=True)
+class View:
+    evaluation: Evaluation
+    """Under the viewer's scenario."""
+    point: str
+
+    @property
+    def study(self) -> Study:
+        return self.evaluation.study
+
+    @property
+    def unit(self) -> str:
+        return self.study.unit(self.point)
+
+
+def run(page: Page) -> None:
+    framed = _framed.set(True)
+    st.html(STYLE)
+    try:
+        _read_url()
+        _write_url()
+        page.run()
+    except KclinkError as error:
+        show.error(error)
+    except Exception:
+        logging.getLogger("kclink").exception("The page %s failed", page.title)
+        show.error(
+            "This page hit a fault in kclink. Your studies and edits are safe; the terminal that "
+            "started kclink has the details."
+        )
+    finally:
+        _framed.reset(framed)
+
+
+def enter() -> None:
+    """Every page starts with this, or with `view`.
+
+    After a cold start Streamlit runs a deep-linked file of pages/ by itself, without app.py.
+    A call of st.navigation switches that off, and the run starts again from app.py.
+    """
+    if not _framed.get():
+        files = [st.Page(path) for path in HERE.parent.glob("[!_]*.py")]
+        st.navigation([st.Page(enter, default=True), *files], position="hidden")
+        st.rerun()
+
+
+def view(with_point: bool = True) -> View:
+    """The bar that chooses the study and the point, and what is chosen."""
+    enter()
+    state = session.current()
+    titles = dict(data.studies().select("id", "title").iter_rows())
+    study = data.study(state.study_id)
+    point = _point_of(study)
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.selectbox(
+            "Study",
+            titles,
+            format_func=lambda each: (
+                titles[each]
+                if list(titles.values()).count(titles[each]) == 1
+                else f"{titles[each]} ({each})"
+            ),
+            label_visibility="collapsed",
+            width=560,
+            **session.bound("choose-study", state.study_id, session.choose_study),
+        )
+        if with_point:
+            st.selectbox(
+                "Point",
+                study.point_names,
+                label_visibility="collapsed",
+                width=170,
+                **session.bound(f"choose-point-{state.study_id}", point, session.choose_point),
+            )
+        edited_banner()
+    problems()
+    return View(data.evaluation(study, state.history.scenario), point)
+
+
+def evaluation_of(study_id: str) -> Evaluation:
+    """Any study under the edits that this viewer has made to it."""
+    return data.evaluation(data.study(study_id), session.current().history_of(study_id).scenario)
+
+
+def edited_banner() -> None:
+    scenario = session.current().history.scenario
+    if not scenario.edits:
+        return
+    name = f" in “{escape(scenario.name)}”" if scenario.name else ""
+    edits = counted(len(scenario.edits), "edit")
+    st.html(f'<div class="kc-edited"><b>Edited numbers</b>: {edits}{name}</div>')
+    st.button("Reset", icon=":material/restart_alt:", on_click=session.reset, key="reset")
+
+
+def problems() -> None:
+    """What went wrong since the last run. The slot is always there, so nothing below is redrawn."""
+    slot, state = st.empty(), session.current()
+    if state.problems:
+        with slot:
+            show.error("\n".join(state.problems))
+        state.problems = []
+
+
+def _point_of(study: Study) -> str:
+    point = session.current().points.get(study.info.id)
+    return point if point in study.point_names else study.point_names[0]
+
+
+def _read_url() -> None:
+    """Follow a URL that the app did not write: a link, a reload, the browser's Back."""
+    state, ids = session.current(), data.studies()["id"]
+    asked = {key: st.query_params[key] for key in URL_KEYS if key in st.query_params}
+    if state.study_id not in ids:
+        state.study_id = ids[0]
+    if asked and asked != state.url:
+        session.attempt(_follow, asked)
+
+
+def _follow(asked: dict[str, str]) -> None:
+    session.choose_study(asked.get("study", session.current().study_id))
+    if "point" in asked:
+        session.attempt(session.choose_point, asked["point"])
+    if "scenario" in asked:
+        session.adopt(Scenario.from_token(asked["scenario"]))
+
+
+def _write_url() -> None:
+    state = session.current()
+    state.url = {"study": state.study_id, "point": _point_of(data.study(state.study_id))}
+    if state.history.scenario.edits:
+        state.url["scenario"] = state.history.scenario.to_token()
+    others = {key: value for key, value in st.query_params.items() if key not in URL_KEYS}
+    if st.query_params.to_dict() != others | state.url:
+        st.query_params.from_dict(state.url | others)

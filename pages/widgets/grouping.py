@@ -1,0 +1,51 @@
+"""Merging groups, and showing their scores."""
+
+import polars as pl
+import streamlit as st
+
+from kclink.analysis.groups import groups_table
+from kclink.charts.groups import distribution_plot
+from kclink.charts.palette import Colours
+from kclink.errors import listed
+from kclink.model.grouping import Merges, groups_of
+from kclink.model.study import Study
+from pages.widgets import show
+
+
+def merges(study: Study, by: str) -> Merges:
+    """The viewer's merged groups, which start as the study's own."""
+    key = f"merges-{study.info.id}-{by}"
+    present = groups_of(study, by, merges={}).unique(maintain_order=True).to_list()
+    chosen = st.session_state.setdefault(key, dict(study.info.settings.merged_groups.get(by, {})))
+    merged = {name: [each for each in parts if each in present] for name, parts in chosen.items()}
+    merged = {name: parts for name, parts in merged.items() if parts}
+
+    def merge() -> None:
+        parts = st.session_state[f"{key}-parts"]
+        chosen[" & ".join(parts)] = parts
+        st.session_state[f"{key}-parts"] = []
+
+    with st.popover(f"Merged groups ({len(merged)})" if merged else "Merge groups"):
+        for name, parts in merged.items():
+            with st.container(horizontal=True, vertical_alignment="center"):
+                show.text(f"{name}: {listed(parts)}")
+                st.button(
+                    "Split", key=f"{key}-split-{name}", on_click=chosen.pop, args=(name, None)
+                )
+        free = [each for each in present if not any(each in parts for parts in merged.values())]
+        picked = st.multiselect("Groups to merge", free, key=f"{key}-parts")
+        st.button("Merge", disabled=len(picked) < 2, on_click=merge)
+    return merged
+
+
+def distributions(
+    results: pl.DataFrame, ranges: pl.DataFrame, colours: Colours, signed: bool
+) -> None:
+    for column, name in zip(st.columns(2), ("En", "z"), strict=True):
+        with column:
+            show.plot(distribution_plot(results, name, colours, signed))
+    show.caption(
+        "Each mark is one result: ● satisfactory, ◆ questionable, ✕ unsatisfactory. "
+        "The box is the group's range, and the line in it its median."
+    )
+    show.paged(ranges, groups_table, "ranges")

@@ -1,0 +1,105 @@
+"""One viewer's study, point and scenario. The scenario is the only state that an edit has."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from kclink.errors import KclinkError
+from kclink.model.edits.base import Edit
+from kclink.model.scenario import Scenario
+from pages.widgets import data
+
+MOST_UNDOS = 100
+
+
+@dataclass
+class History:
+    scenario: Scenario
+    undone: list[Scenario] = field(default_factory=list)
+    earlier: list[Scenario] = field(default_factory=list)
+
+    def move_to(self, scenario: Scenario) -> None:
+        if scenario != self.scenario:
+            self.earlier = [*self.earlier[-MOST_UNDOS:], self.scenario]
+            self.scenario, self.undone = scenario, []
+
+    def undo(self) -> None:
+        if self.earlier:
+            self.undone.append(self.scenario)
+            self.scenario = self.earlier.pop()
+
+    def redo(self) -> None:
+        if self.undone:
+            self.earlier.append(self.scenario)
+            self.scenario = self.undone.pop()
+
+
+@dataclass
+class Session:
+    study_id: str = ""
+    points: dict[str, str] = field(default_factory=dict)
+    labs: dict[str, str] = field(default_factory=dict)
+    histories: dict[str, History] = field(default_factory=dict)
+    """Each study keeps its edits while another is looked at."""
+    problems: list[str] = field(default_factory=list)
+    """What went wrong in a callback, for the next run to show."""
+    url: dict[str, str] = field(default_factory=dict)
+
+    def history_of(self, study_id: str) -> History:
+        return self.histories.setdefault(study_id, History(Scenario(study=study_id)))
+
+    @property
+    def history(self) -> History:
+        return self.history_of(self.study_id)
+
+
+def current() -> Session:
+    session: Session = st.session_state.setdefault("session", Session())
+    return session
+
+
+def attempt(action: Callable[..., object], *arguments: Any) -> None:
+    """Run a callback's work. Bad input becomes a message, and all else stays as it was."""
+    try:
+        action(*arguments)
+    except KclinkError as error:
+        current().problems.append(str(error))
+
+
+def adopt(scenario: Scenario) -> None:
+    """Make a scenario the current one, if the study can be evaluated under it."""
+    session = current()
+    scenario = scenario.but(study=session.study_id)
+    data.evaluation(data.study(session.study_id), scenario)
+    session.history.move_to(scenario)
+
+
+def edit(kind: type[Edit], /, **fields: Any) -> None:
+    made = kind.checked(fields, "The edit was not made")
+    adopt(current().history.scenario.then(made))
+
+
+def reset() -> None:
+    adopt(Scenario())
+
+
+def choose_study(study_id: str) -> None:
+    current().study_id = data.study(study_id).info.id
+
+
+def choose_point(point: str) -> None:
+    data.study(current().study_id).point_index(point)
+    current().points[current().study_id] = point
+
+
+def choose_lab(label: str) -> None:
+    current().labs[current().study_id] = label
+
+
+def bound(key: str, value: object, on_change: Callable[[Any], object]) -> dict[str, Any]:
+    """Arguments for a widget that always shows `value`, and hands an entry to `on_change`."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: attempt(on_change, st.session_state[key])}

@@ -1,0 +1,108 @@
+"""Text, tables and charts on a page. Users' words go through here, so that they stay words."""
+
+import re
+from collections.abc import Callable, Iterable
+from html import escape
+
+import polars as pl
+import streamlit as st
+
+from kclink.analysis.tables import is_numeric
+from kclink.charts.plot import Plot
+
+MOST_ROWS = 300
+SHORT_TEXT = 30
+_BAD = ("unsatisfactory", "not consistent", "differs")
+_WARN = ("questionable",)
+# No more than Markdown needs, since a screen reader gets a widget's label with its backslashes.
+_MARKUP = re.compile(
+    r"[\\`*_<>#$~|&]|:(?=\S)|(?<=\S)\[|\](?=[(\[:])|^[-+=\[]|(?<=\d)[.)](?=\s|$)", re.MULTILINE
+)
+# Streamlit finds these even when they are escaped: emoji and icon codes, arrows and links.
+_SHORTHAND = re.compile(
+    r":(?=[\w/+-]+:|//)|(?:(?<=\s)|^)(?:<(?=[-=])|-(?=[->])|[>~](?==))|(?<=\w)@|www(?=\.)"
+)
+
+
+def plain(text: object) -> str:
+    """Text that Streamlit's Markdown shows as typed, for any label with users' words."""
+    broken = _SHORTHAND.sub(lambda found: found[0] + "\u2060", str(text))
+    return _MARKUP.sub(r"\\\g<0>", broken).replace("\n", "  \n")
+
+
+def answer(sentence: str) -> None:
+    st.subheader(plain(sentence), anchor=False)
+
+
+def section(title: str) -> None:
+    st.markdown(f"#### {plain(title)}")
+
+
+def text(*sentences: str) -> None:
+    if words := " ".join(filter(None, sentences)):
+        st.markdown(plain(words))
+
+
+def caption(*sentences: str) -> None:
+    if words := " ".join(filter(None, sentences)):
+        st.caption(plain(words))
+
+
+def bullets(lines: Iterable[object]) -> None:
+    st.markdown("\n".join(f"- {plain(line)}" for line in lines))
+
+
+def error(cause: object) -> None:
+    st.error(plain(cause), icon=":material/error:")
+
+
+def warning(words: str) -> None:
+    st.warning(plain(words), icon=":material/warning:")
+
+
+def info(words: str) -> None:
+    st.info(plain(words), icon=":material/info:")
+
+
+def plot(chart: Plot, key: str | None = None) -> None:
+    if chart.data.is_empty():
+        caption(f"{chart.description}: there is nothing to draw.")
+        return
+    st.vega_lite_chart(chart.data, chart.spec(), width="stretch", key=key, alt=chart.description)
+    caption(chart.remark)
+
+
+def table(cells: pl.DataFrame) -> None:
+    """A table of text, as `analysis.tables` makes them."""
+    if cells.is_empty():
+        return
+    kinds = [_kind(column) for column in cells]
+
+    def row(tag: str, texts: Iterable[str]) -> str:
+        parts = (
+            f'<{tag} class="{kind}{_tone(each)}">{escape(each)}</{tag}>'
+            for kind, each in zip(kinds, texts, strict=True)
+        )
+        return f"<tr>{''.join(parts)}</tr>"
+
+    head = row("th", cells.columns)
+    body = "".join(row("td", each) for each in cells.fill_null("").iter_rows())
+    grid = f'<table class="kc-table"><thead>{head}</thead><tbody>{body}</tbody></table>'
+    st.html(f'<div class="kc-scroll">{grid}</div>')
+
+
+def paged(rows: pl.DataFrame, as_table: Callable[[pl.DataFrame], pl.DataFrame], key: str) -> None:
+    """A table of any length. Only the rows in view are turned into text."""
+    pages = -(-rows.height // MOST_ROWS)
+    page = st.pagination(pages, key=f"{key}-{pages}") if pages > 1 else 1
+    table(as_table(rows.slice((page - 1) * MOST_ROWS, MOST_ROWS)))
+
+
+def _kind(column: pl.Series) -> str:
+    if is_numeric(column):
+        return "kc-number"
+    return "kc-short" if (column.str.len_chars() <= SHORT_TEXT).all() else ""
+
+
+def _tone(cell: str) -> str:
+    return " kc-bad" if cell.startswith(_BAD) else " kc-warn" if cell.startswith(_WARN) else ""
