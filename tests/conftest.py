@@ -1,0 +1,52 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import settings
+
+from kclink.store import Store
+from tests.support import browser as chromium
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def filled_home(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("filled")
+    Store.open(folder)
+    return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _never_the_users_store(filled_home):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("KCLINK_HOME", str(filled_home))
+        patch.delenv("KCLINK_WRITABLE", raising=False)
+        yield
+
+
+@pytest.fixture
+def home(filled_home, tmp_path, monkeypatch):
+    """A store of its own, for a test that writes."""
+    folder = shutil.copytree(filled_home, tmp_path / "home")
+    monkeypatch.setenv("KCLINK_HOME", str(folder))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if chromium.chromium_path() is None:
+        reason = "Chromium is not on PATH, and KCLINK_CHROMIUM does not name it."
+        if os.environ.get("CI"):
+            pytest.fail(reason)
+        pytest.skip(reason)
+    with chromium.launched() as launched:
+        yield launched
+
+
+@pytest.fixture
+def page(browser):
+    opened = chromium.new_page(browser)
+    yield opened
+    opened.context.close()

@@ -1,0 +1,118 @@
+import pytest
+
+from kclink.store import Store
+from tests.support.app import errors, labelled, open_page, words
+
+
+@pytest.fixture
+def app():
+    return open_page("what_if", study="coomet-em-k5")
+
+
+def enter(app, label, text):
+    labelled(app.text_input, label).set_value(text).run()
+
+
+def press(app, label):
+    labelled(app.button, label).click().run()
+
+
+def open_tab(app, title):
+    app.session_state["details"] = title
+    app.run()
+
+
+def test_an_edit_answers_first_and_one_click_resets(app):
+    enter(app, "U(x)", "30")
+    assert "SMU turns unsatisfactory" in words(app)
+    assert "from −2.07 ± 5.78 to −3.40 ± 5.70" in words(app)
+    press(app, "Reset")
+    assert "All 13 satisfactory" in words(app)
+    assert "Edited numbers" not in words(app)
+
+
+@pytest.mark.parametrize(("typed", "read"), [("23,4", "23.4"), ("1.5e-9", "1.5e-09")])
+def test_edits_are_read_by_the_number_parser(app, typed, read):
+    enter(app, "U(x)", typed)
+    assert f"to {read}" in words(app)
+
+
+@pytest.mark.parametrize(("typed", "cause"), [("0", "greater than 0"), ("abc", "not a number")])
+def test_a_bad_edit_is_refused_and_earlier_ones_stay(app, typed, cause):
+    enter(app, "U(x)", "30")
+    enter(app, "U(x)", typed)
+    assert cause in errors(app)[0]
+    assert labelled(app.text_input, "U(x)").value == "30"
+    assert "SMU has Eₙ = −1.62" in words(app)
+
+
+def test_no_edit_is_dropped_or_carried_to_another_point():
+    app = open_page("what_if", study="power-key-comparisons")
+    for lab in ("BIM", "LNE", "MKEH"):
+        labelled(app.selectbox, "Lab").set_value(lab).run()
+        enter(app, "U(D)", "7")
+    assert "3 edits" in words(app)
+    labelled(app.selectbox, "Point").set_value("PF 0.5 Lag").run()
+    assert labelled(app.text_input, "U(D)").value == "62"
+
+
+def test_undo_redo_reason_and_remove(app):
+    enter(app, "U(x)", "30")
+    labelled(app.toggle, "Included").set_value(False).run()
+    enter(app, "Reason for edit 2", "drifted")
+    app.button(key="remove-0").click().run()
+    assert "1. Leave out SMU" in words(app)
+    assert labelled(app.text_input, "Reason for edit 1").value == "drifted"
+    press(app, "Undo")
+    assert "2. Leave out SMU" in words(app)
+    press(app, "Redo")
+    assert "1 edit" in words(app)
+
+
+def test_the_sliders_edit_too():
+    app = open_page("what_if", study="acdc-transfer")
+    labelled(app.select_slider, "Multiply Lab 4").set_value(2.0).run()
+    assert "Multiply Lab 4's U in ILC1 at every point by 2" in words(app)
+    labelled(app.select_slider, "U").set_value(10.1).run()
+    assert "at 1 kHz from 20.2 to 10.1" in words(app)
+
+
+def test_the_method_can_be_switched(app):
+    labelled(app.segmented_control, "What to edit").set_value("Method").run()
+    labelled(app.selectbox, "Reference value").set_value("stated").run()
+    enter(app, "Stated value", "5")
+    assert "to 5.00 ± 5.78" in words(app)
+    labelled(app.selectbox, "Reference value").set_value("reference-lab").run()
+    assert "to 0.9 ± 18.1" in words(app)
+
+
+def test_the_smallest_passing_uncertainty_is_shown(app):
+    open_tab(app, "Sensitivity")
+    assert "The smallest passing U of SMU is 50.46" in words(app)
+
+
+def test_a_scenario_is_saved_reopened_and_compared(home):
+    app = open_page("what_if", study="coomet-em-k5")
+    enter(app, "U(x)", "30")
+    open_tab(app, "Save and share")
+    labelled(app.text_input, "Name").set_value("narrow")
+    app.session_state["details"] = "Save and share"
+    press(app, "Save")
+    assert [each.name for each in Store.open().scenarios("coomet-em-k5")] == ["narrow"]
+
+    later = open_page("what_if", study="coomet-em-k5")
+    assert "Edited numbers" not in words(later)
+    labelled(later.selectbox, "Compare with").set_value("narrow").run()
+    assert "SMU turns satisfactory" in words(later)
+    open_tab(later, "Save and share")
+    later.button(key="open-narrow").click().run()
+    assert "1 edit in “narrow”" in words(later)
+
+
+def test_a_budget_component_can_be_edited():
+    app = open_page("what_if", study="resistance-rounds", point="10 Ω")
+    labelled(app.selectbox, "Lab").set_value("Ref-Lab 2").run()
+    open_tab(app, "Budget")
+    labelled(app.text_input, "Size").set_value("0,0001")
+    press(app, "Apply")
+    assert "to 9.999420 ± 0.000203 Ω" in words(app)
