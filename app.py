@@ -18,6 +18,7 @@ PAGES = {
     "audit": ("Audit", "Does the printed table follow from its inputs?"),
     "report": ("Report", "What can I send?"),
     "import": ("Import", "How do I get my own comparison in?"),
+    "builder": ("Builder", "How do I describe, link and manage my own studies?"),
 }
 
 st.set_page_config(page_icon=frame.ICON, layout="wide")

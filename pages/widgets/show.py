@@ -105,4 +105,6 @@ def _kind(column: pl.Series) -> str:
 
 
 def _tone(cell: str) -> str:
-    return " kc-bad" if cell.startswith(_BAD) else " kc-warn" if cell.startswith(_WARN) else ""
+    if cell.startswith(_BAD):
+        return " kc-bad"
+    return " kc-warn" if cell.startswith(_WARN) or "≠" in cell else ""

@@ -182,7 +182,7 @@ def participants_table(study: Study) -> pl.DataFrame:
 
 def is_numeric(column: pl.Series) -> bool:
     """Whether a column of text holds numbers, and so is set flush right."""
-    return bool(column.str.contains(r"^(?:[-+−–±<>→.\de% ]| to )*$").all())
+    return bool(column.str.contains(r"^(?:[-+−–±<>≠→.\de% ]| to )*$").all())
 
 
 def attention_table(evaluation: Evaluation, results: pl.DataFrame) -> pl.DataFrame:
