@@ -1,10 +1,12 @@
 """A study as rows of the store's tables, and back."""
 
 import uuid
+from collections.abc import Iterable
 
 import polars as pl
 
 from kclink.model.info import StudyInfo
+from kclink.model.scenario import Scenario
 from kclink.model.study import Study
 from kclink.model.tables import EXTRA
 from kclink.store.connection import Connection, frame
@@ -79,3 +81,18 @@ def select_study(connection: Connection, study_id: str) -> Study | None:
         part("results").with_columns(extras).drop("extras").rechunk(),
         part("printed"),
     )
+
+
+def put_scenarios(connection: Connection, study_id: str, scenarios: Iterable[Scenario]) -> None:
+    """Each takes the place of a stored one of its name. Twins and nameless ones get a number."""
+    taken: set[str] = set()
+    for scenario in scenarios:
+        name = stem = scenario.name.strip() or "Scenario"
+        number = 1
+        while name in taken:
+            number += 1
+            name = f"{stem} ({number})"
+        taken.add(name)
+        text = scenario.but(name=name, study=study_id).to_json()
+        connection.execute("DELETE FROM scenarios WHERE study = ? AND name = ?", [study_id, name])
+        connection.execute("INSERT INTO scenarios VALUES (?, ?, ?)", [study_id, name, text])

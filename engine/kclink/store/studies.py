@@ -1,5 +1,6 @@
 """The library's studies and their saved scenarios."""
 
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,7 @@ from kclink.errors import KclinkError, unknown
 from kclink.model.scenario import Scenario
 from kclink.model.study import Study
 from kclink.paths import home
-from kclink.store import rows, schema, shipped
+from kclink.store import guards, rows, schema, shipped
 from kclink.store.connection import Connection, connected, frame
 
 FILE_NAME = "kclink.duckdb"
@@ -96,6 +97,28 @@ class Store:
         if study is None:
             raise unknown("study", study_id, self.studies()["id"])
         return study
+
+    def save(
+        self,
+        study: Study,
+        *,
+        replace: bool = False,
+        revision: str | None = None,
+        scenarios: Iterable[Scenario] = (),
+    ) -> None:
+        """Store a study with its scenarios, all of it or nothing.
+
+        An id in use is refused, unless `replace` is set or `revision` is the stored one's.
+        What was saved for a replaced study stays, but for scenarios of the names given here.
+        """
+        study_id = study.info.id
+        with self.writing() as connection:
+            if replace or revision is not None:
+                guards.changeable(connection, study_id, revision)
+                rows.delete_study(connection, study_id)
+            guards.free(connection, study_id)
+            rows.insert_study(connection, study, shipped=False)
+            rows.put_scenarios(connection, study_id, scenarios)
 
     def scenarios(self, study_id: str) -> list[Scenario]:
         with self.reading() as connection:
