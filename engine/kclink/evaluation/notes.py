@@ -1,4 +1,5 @@
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,6 +45,15 @@ class Notes:
         elif at.any():
             points = tuple(self._points[i] for i in np.flatnonzero(at).tolist())
             self._notes.append(EvaluationNote(scope, text, points, scale))
+
+    def add_each(self, scope: str, texts: Mapping[int, str], scale: str | None = None) -> None:
+        """A text of its own for each of some points. Points with the same text share a note."""
+        holds_at = defaultdict(list)
+        for point, text in sorted(texts.items()):
+            holds_at[text].append(self._points[point])
+        for text, points in holds_at.items():
+            named = () if len(points) == len(self._points) else tuple(points)
+            self._notes.append(EvaluationNote(scope, text, named, scale))
 
     def add_remarks(self, scope: str, remarks: Iterable[Remark], scale: str | None = None) -> None:
         for at, text in remarks:

@@ -1,9 +1,11 @@
 """One comparison on its own scale: reference values, DoEs, scores and χ²."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from kclink.errors import listed
 from kclink.evaluation.notes import Notes
 from kclink.evaluation.reference import (
     PUBLISHED,
@@ -108,8 +110,10 @@ class _Comparison:
         if consensus.weight is not None:
             weight[self.included] = consensus.weight
         if consensus.kept is not None:
+            left_out = np.flatnonzero(self.included)[~consensus.kept]
             self.included = self.included.copy()
-            self.included[self.included] = consensus.kept
+            self.included[left_out] = False
+            self._note_left_out(left_out, notes)
         counted = centred.where(self.included)
         does = replace(
             centred, x=centred.x - consensus.value[point], u=self._u_doe(consensus, weight)
@@ -129,6 +133,14 @@ class _Comparison:
             reference = stated_reference(self.study, self.comparison)
         return self._finish(reference, weight, does, self._chi2(counted))
 
+    def _note_left_out(self, results: Ints, notes: Notes) -> None:
+        labs = self.study.results["lab"].gather(self.rows[results])
+        at_point = defaultdict(list)
+        for point, lab in zip(self.results.point[results].tolist(), labs, strict=True):
+            at_point[point].append(lab)
+        texts = {at: f"{self.method} leaves out {listed(labs)}." for at, labs in at_point.items()}
+        notes.add_each(self.comparison.name, texts)
+
     def _is_reference(self) -> Mask:
         lab = self.comparison.reference.lab
         if self.method != "reference-lab" or lab is None:
@@ -139,7 +151,8 @@ class _Comparison:
     def _centre(self) -> Floats:
         """A value among each point's own. Sums about it keep the digits that differ."""
         counted = self.results.where(self.included)
-        if np.isnan(counted.u).any():
+        # The mean is quicker, but a method that resists outliers must not be centred on one.
+        if self.method not in _FOLLOW_EVERY_RESULT or np.isnan(counted.u).any():
             return np.nan_to_num(counted.median(counted.x))
         precision = 1 / counted.u**2
         return np.nan_to_num(counted.sum(precision * counted.x) / counted.sum(precision))
@@ -203,6 +216,7 @@ class _Comparison:
         )
 
 
+_FOLLOW_EVERY_RESULT = ("weighted-mean", "dersimonian-laird", "mandel-paule", "reml")
 _NO_REFERENCE = {
     "reference-lab": "the reference lab has no included result",
     "stated": "none is stated",

@@ -32,3 +32,12 @@ class Estimator:
     """Gets the included results only, with x centred on each point."""
     needs_uncertainties: bool = True
     order: int = 100
+
+
+def no_scatter(sample: Sample) -> Remark:
+    """For an estimator that takes its uncertainty from the scatter of the results."""
+    return (
+        (sample.n > 1) & (sample.least(sample.x) == -sample.least(-sample.x)),
+        "The included results are all equal, so their scatter gives the reference value no "
+        "uncertainty.",
+    )

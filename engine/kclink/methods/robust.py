@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from kclink.methods.estimator import Consensus, no_scatter
 from kclink.methods.sample import Floats, Mask, Sample
 
 MAD_FACTOR = 1.483
 CLIP = 1.5
 SD_FACTOR = 1.134
+U_FACTOR = 1.25
 TOLERANCE = 1e-13
 MOST_STEPS = 100_000
 
@@ -40,10 +42,45 @@ def algorithm_a(sample: Sample) -> Robust:
         if not moving.any():
             break
         sample = sample.where(moving[sample.point])
-        centre, reach = mean[sample.point], CLIP * sd[sample.point]
-        clipped = np.clip(sample.x - centre, -reach, reach)
-        shift, new_sd = sample.mean(clipped), SD_FACTOR * sample.sd(clipped)
-        step = np.abs(shift) + np.abs(new_sd - sd)
-        mean, sd = np.where(moving, mean + shift, mean), np.where(moving, new_sd, sd)
-        moving &= step > TOLERANCE * sd + 2 * np.spacing(np.abs(mean))
+        new_mean, new_sd, settled = _step(sample, mean, sd)
+        change = np.abs(new_mean - mean) + np.abs(new_sd - sd)
+        mean, sd = np.where(moving, new_mean, mean), np.where(moving, new_sd, sd)
+        moving &= ~settled & (change > TOLERANCE * sd + 2 * np.spacing(np.abs(mean)))
     return Robust(np.where(moving, np.nan, mean), np.where(moving, np.nan, sd), tied)
+
+
+def _step(sample: Sample, mean: Floats, sd: Floats) -> tuple[Floats, Floats, Mask]:
+    """One step of the iteration, or its end where that is in sight.
+
+    The iteration can take thousands of steps. But if the same results stay clipped, it ends at
+    the solution of two equations, and that solution shows whether they do.
+    """
+    point, offset = sample.point, sample.x - mean[sample.point]
+    reach = CLIP * sd[point]
+    clipped = np.clip(offset, -reach, reach)
+    side = np.sign(offset - clipped)
+    inside = 1 - np.abs(side)
+    kept, excess = sample.sum(inside), sample.sum(side)
+    centre = sample.sum(inside * offset) / kept
+    room = (sample.n - 1) / SD_FACTOR**2 - CLIP**2 * (sample.n - kept + excess**2 / kept)
+    end_sd = np.sqrt(sample.sum((inside * (offset - centre[point])) ** 2) / room)
+    end_shift = centre + CLIP * end_sd * excess / kept
+    distance = (offset - end_shift[point]) / (CLIP * end_sd[point])
+    changes = sample.sum(np.abs(np.trunc(distance).clip(-1, 1) - side))
+    settled = (room > 0) & (end_sd > 0) & (changes == 0)
+    return (
+        mean + np.where(settled, end_shift, sample.mean(clipped)),
+        np.where(settled, end_sd, SD_FACTOR * sample.sd(clipped)),
+        settled,
+    )
+
+
+def robust_consensus(sample: Sample, value: Floats, spread: Floats, tied: Mask) -> Consensus:
+    """A robust value with u = 1.25·spread/√n (ISO 13528, 7.7.3)."""
+    equal, _ = all_equal = no_scatter(sample)
+    fallback = (
+        tied & ~equal & (sample.n > 1),
+        "Over half of the results are equal, so their MAD is zero. The reference value is their "
+        "median, and its uncertainty is from the sample SD.",
+    )
+    return Consensus(value, U_FACTOR * spread / np.sqrt(sample.n), remarks=(all_equal, fallback))

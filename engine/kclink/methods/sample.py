@@ -62,6 +62,11 @@ class Sample:
         middle = (ordered[start + (self.n - 1) // 2] + ordered[start + self.n // 2]) / 2
         return np.where(self.n > 0, middle, np.nan)
 
+    def least(self, values: Floats) -> Floats:
+        least = np.full(self.points, np.inf)
+        np.minimum.at(least, self.point, values)
+        return np.where(self.n > 0, least, np.nan)
+
     def members(self) -> list[Ints]:
         """The positions of each point's results, for a formula that takes one point at a time."""
         return np.split(np.argsort(self.point, kind="stable"), np.cumsum(self.n)[:-1])

@@ -1,0 +1,81 @@
+"""What the estimators share that add a variance τ² between the laboratories to each u²."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from kclink.methods.estimator import Consensus, Remark
+from kclink.methods.estimators.weighted_mean import weighted_mean
+from kclink.methods.sample import Floats, Ints, Mask, Sample
+
+FORMULA = "x_ref is the mean weighted by 1/(u² + τ²), and u²(x_ref) = 1 / Σ(1/(u² + τ²))."
+TOLERANCE = 1e-13
+DOMINANT = 0.999
+
+
+@dataclass(frozen=True)
+class Weighting:
+    """The results about their mean, weighted by the precisions p = 1/(u² + τ²)."""
+
+    sample: Sample
+    precision: Floats
+    total: Floats
+    residual: Floats
+
+    @classmethod
+    def of(cls, sample: Sample, tau2: Floats | None = None) -> Self:
+        precision = 1 / (sample.u**2 if tau2 is None else sample.u**2 + tau2[sample.point])
+        total = sample.sum(precision)
+        mean = sample.sum(precision * sample.x) / total
+        return cls(sample, precision, total, sample.x - mean[sample.point])
+
+    @property
+    def chi2(self) -> Floats:
+        return self.sample.sum(self.precision * self.residual**2)
+
+    @property
+    def trace(self) -> Floats:
+        """Σp − Σp²/Σp, which is Σp(1 − w)."""
+        sample = self.sample
+        weight = self.precision / self.total[sample.point]
+        rest = 1 - weight
+        if (dominant := weight > DOMINANT).any():
+            # 1 − w has lost its digits there, and the sum of the other shares has not.
+            rest[dominant] = sample.sum(weight * ~dominant)[sample.point[dominant]]
+        return sample.sum(self.precision * rest)
+
+
+def root_between(
+    function: Callable[[Floats], Floats], low: Floats, high: Floats, wanted: Mask
+) -> Floats:
+    """The root at each wanted point, by Chandrupatla's bracketing; NaN where it is not found."""
+    roots = np.full(wanted.size, np.nan)
+    if not wanted.any():
+        return roots
+    from scipy.optimize.elementwise import find_root
+
+    def at(fraction: Floats, points: Ints) -> Floats:
+        trial = high.copy()
+        trial[points] *= fraction
+        return function(trial)[points]
+
+    points = np.flatnonzero(wanted)
+    bracket = (low[points] / high[points], np.ones(points.size))
+    tolerances = {"xrtol": TOLERANCE, "fatol": TOLERANCE / 100}
+    found = find_root(at, bracket, args=(points,), tolerances=tolerances)
+    roots[points] = np.where(found.success, found.x * high[points], np.nan)
+    return roots
+
+
+def no_tau(sample: Sample, tau2: Floats) -> Remark:
+    return (
+        ~np.isfinite(tau2) & (sample.n > 0),
+        "There is no reference value: the search for τ does not converge on these results.",
+    )
+
+
+def widened_mean(sample: Sample, tau2: Floats) -> Consensus:
+    tau = np.where(np.isfinite(tau2) & (sample.n > 0), np.sqrt(tau2), np.nan)
+    return replace(weighted_mean(sample, tau), remarks=(no_tau(sample, tau2),))
