@@ -41,7 +41,7 @@ with outcome:
             show.answer(changes.verdicts_sentence(found, point))
             show.text(
                 changes.movement_sentence(found, point),
-                f"Now {summary.headline(after, point=point)}",
+                f"Now: {summary.headline(after, point=point)}",
             )
         show.plot(chart, key="before-after")
 

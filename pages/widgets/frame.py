@@ -20,6 +20,8 @@ HERE = Path(__file__).parent
 ICON = (HERE / "icon.svg").read_text(encoding="utf-8")
 STYLE = f"<style>{(HERE / 'style.css').read_text(encoding='utf-8')}</style>"
 URL_KEYS = ("study", "point", "scenario")
+ELSEWHERE = "also"
+"""The edits to the other studies, so that a reload keeps them too."""
 
 _framed = ContextVar("framed", default=False)
 
@@ -140,6 +142,14 @@ def _read_url() -> None:
         state.study_id = ids[0]
     if asked and asked != state.url:
         session.attempt(_follow, asked)
+        for token in st.query_params.get_all(ELSEWHERE):
+            session.attempt(_keep, token)
+
+
+def _keep(token: str) -> None:
+    scenario = Scenario.from_token(token)
+    data.evaluation(data.study(scenario.study), scenario)
+    session.current().history_of(scenario.study).move_to(scenario)
 
 
 def _follow(asked: dict[str, str]) -> None:
@@ -155,6 +165,15 @@ def _write_url() -> None:
     state.url = {"study": state.study_id, "point": _point_of(data.study(state.study_id))}
     if state.history.scenario.edits:
         state.url["scenario"] = state.history.scenario.to_token()
-    others = {key: value for key, value in st.query_params.items() if key not in URL_KEYS}
-    if st.query_params.to_dict() != others | state.url:
-        st.query_params.from_dict(state.url | others)
+    elsewhere = [
+        history.scenario.to_token()
+        for study_id, history in state.histories.items()
+        if study_id != state.study_id and history.scenario.edits
+    ]
+    present = {key: st.query_params.get_all(key) for key in st.query_params}
+    wanted = {key: [value] for key, value in state.url.items()}
+    wanted |= {key: each for key, each in present.items() if key not in (*URL_KEYS, ELSEWHERE)}
+    if elsewhere:
+        wanted[ELSEWHERE] = elsewhere
+    if present != wanted:
+        st.query_params.from_dict(wanted)

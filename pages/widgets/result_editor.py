@@ -1,12 +1,12 @@
 """Controls that edit the labs' results. They are text boxes, read by the one number parser."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import polars as pl
 import streamlit as st
 
-from kclink.analysis.sensitivity import slider_steps
+from kclink.analysis.sensitivity import U_steps, value_steps
 from kclink.analysis.tables import with_unit
 from kclink.model.edits import results as edits
 from kclink.model.grouping import grouping_title, groupings, groups_of
@@ -46,8 +46,8 @@ def one_result(view: View, result: Result) -> None:
     k = entered["k"] or 2
     key = f"{view.study.info.id}-{result['row']}"
 
-    def set_value(text: str) -> None:
-        session.edit(edits.SetValue, value=parse_number(text), **place(result))
+    def set_value(value: float) -> None:
+        session.edit(edits.SetValue, value=value, **place(result))
 
     def set_U(U: float) -> None:
         session.edit(edits.SetUncertainty, U=U, **place(result))
@@ -55,27 +55,26 @@ def one_result(view: View, result: Result) -> None:
     def include(included: bool) -> None:
         session.edit(edits.SetIncluded, included=included, **place(result))
 
-    U = entered["u"] and tidy(k * entered["u"])
-    with st.container(horizontal=True, wrap=False):
-        st.text_input(
-            show.plain(with_unit(symbol, view.unit)),
-            **session.bound(f"value-{key}", entered["value_text"], set_value),
+    value, U = entered["value"], entered["u"] and tidy(k * entered["u"])
+    stored_U = stored["u"] and tidy(k * stored["u"])
+    left, right = st.columns(2)
+    with left:
+        steps = []
+        if value is not None and stored["value"] is not None:
+            spread = stored_U or view.evaluation.tests(point=view.point)["sigma"].max()
+            steps = value_steps(stored["value"], spread, value) if spread else []  # type: ignore[arg-type]
+        _number(
+            with_unit(symbol, view.unit), f"value-{key}", entered["value_text"], steps, set_value
         )
-        st.text_input(
-            show.plain(f"U({symbol}), k = {typed(k)}"),
-            disabled=U is None,
-            **session.bound(
-                f"U-{key}", typed(U) if U else "", lambda text: set_U(parse_number(text))
-            ),
-        )
-    if U:
-        st.select_slider(
-            "U",
-            slider_steps(tidy(k * stored["u"]), U),
-            format_func=typed,
-            label_visibility="collapsed",
-            **session.bound(f"slider-{key}", U, set_U),
-        )
+    with right:
+        if U:
+            _number(
+                f"U({symbol}), k = {typed(k)}",
+                f"U-{key}",
+                typed(U),
+                U_steps(stored_U or U, U),
+                set_U,
+            )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.toggle(
             "Included",
@@ -91,6 +90,23 @@ def one_result(view: View, result: Result) -> None:
                     lambda: session.edit(edits.SetIncluded, **everywhere)
                 ),
             )
+
+
+def _number(
+    label: str, key: str, shown: str, steps: list[float], change: Callable[[float], None]
+) -> None:
+    """A text box, and a slider for the same number."""
+    st.text_input(
+        show.plain(label), **session.bound(key, shown, lambda text: change(parse_number(text)))
+    )
+    if steps:
+        st.select_slider(
+            show.plain(f"Slider for {label}"),
+            steps,
+            format_func=typed,
+            label_visibility="collapsed",
+            **session.bound(f"slider-{key}", float(shown), change),
+        )
 
 
 def scale_lab(view: View, result: Result) -> None:

@@ -186,3 +186,11 @@ def test_a_reported_U_stands_until_the_budget_is_chosen():
     )
     chosen = edited("resistance-rounds", add, budgets.UseBudget(**where))
     assert only(chosen.results, **where)["value_U"] == approx(2e-6)
+
+
+def test_scenarios_of_one_study_do_not_leak_into_each_other():
+    study = study_of([{"lab": "A", "value": 1, "U": 1}, {"lab": "B", "value": 2, "U": 1}])
+    two, three, five = (results.ScaleUncertainty(lab="A", factor=each) for each in (2, 3, 5))
+    runs = [(two,), (two, three), (two, five), (two,), (five, three), (), (two, three, five)]
+    found = [evaluate(study, Scenario(edits=edits)).results["value_U"][0] for edits in runs]
+    assert found == [2, 6, 10, 2, 15, 1, 30]

@@ -73,8 +73,10 @@ def test_the_sliders_edit_too():
     app = open_page("what_if", study="acdc-transfer")
     labelled(app.select_slider, "Multiply Lab 4").set_value(2.0).run()
     assert "Multiply Lab 4's U in ILC1 at every point by 2" in words(app)
-    labelled(app.select_slider, "U").set_value(10.1).run()
+    labelled(app.select_slider, "Slider for U(D)").set_value(10.1).run()
     assert "at 1 kHz from 20.2 to 10.1" in words(app)
+    labelled(app.select_slider, "Slider for D").set_value(12.0).run()
+    assert "at 1 kHz from 14.1 to 12" in words(app)
 
 
 def test_the_method_can_be_switched(app):
@@ -116,3 +118,12 @@ def test_a_budget_component_can_be_edited():
     labelled(app.text_input, "Size").set_value("0,0001")
     press(app, "Apply")
     assert "to 9.999420 ± 0.000203 Ω" in words(app)
+
+
+def test_a_reload_keeps_the_edits_to_every_study(app):
+    enter(app, "U(x)", "30")
+    labelled(app.selectbox, "Study").set_value("power-ilc").run()
+    assert "Edited numbers" not in words(app)
+    reloaded = open_page("what_if", **app.query_params)
+    labelled(reloaded.selectbox, "Study").set_value("coomet-em-k5").run()
+    assert "SMU has Eₙ = −1.62" in words(reloaded)

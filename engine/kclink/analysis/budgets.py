@@ -59,7 +59,7 @@ def budget_sentence(check: BudgetCheck) -> str:
     words = (
         f"The budget gives u = {amount(check.u)} and U = {amount(check.k * check.u)} "
         f"(k = {typed(check.k)}{dof}); {largest['share'] * 100:.0f} % of the variance is from "
-        f"{largest['name']}. "
+        f"“{largest['name']}”. "
     )
     if check.agrees:
         return words + f"That agrees with the result's U of {amount(check.reported_U)}."

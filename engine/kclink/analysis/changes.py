@@ -104,7 +104,12 @@ def movement_sentence(found: Changes, point: str, most: int = 3) -> str:
                 what = "The reference value" + (f" of {row['comparison']}" if several else "")
             old = reference_text(row[f"{value}_before"], row["U_before"])
             new = f"{reference_text(row[value], row['U'])} {unit}".rstrip()
-            parts.append(f"{what} moves by {_shift_text(row)}, from {old} to {new}.")
+            if row["shift"] is None:
+                parts.append(f"{what} goes from {old} to {new}.")
+            elif abs(row["shift"]) <= NOISE * (row["U"] or 0):
+                parts.append(f"{what} stays, but its U changes: from {old} to {new}.")
+            else:
+                parts.append(f"{what} moves by {_shift_text(row)}, from {old} to {new}.")
     elsewhere = {*found.references["point"], *found.links["point"]} - {point}
     if not parts:
         parts.append("No reference value or correction moves" + (" here." if elsewhere else "."))

@@ -15,7 +15,7 @@ from kclink.methods.sample import Floats
 from kclink.methods.scores import EN_LIMIT
 from kclink.model.copies import copies_of_point
 from kclink.model.edits.base import coverage_factors, with_cells
-from kclink.notation import significant
+from kclink.notation import decimals_for, significant
 
 STEPS = 48
 REFINEMENTS = 4
@@ -100,7 +100,15 @@ def pulls(evaluation: Evaluation, comparison: str, point: str) -> pl.DataFrame:
     )
 
 
-def slider_steps(stored_U: float, U: float) -> list[float]:
+def value_steps(stored: float, U: float, value: float) -> list[float]:
+    """Round numbers within three U of the stored value, with the two values among them."""
+    step = 10.0 ** -decimals_for(U, digits=1) / 10
+    step *= max(round(U / step / 10), 1)
+    steps = (float(f"{(round(stored / step) + i) * step:.15g}") for i in range(-30, 31))
+    return sorted({*steps, stored, value})
+
+
+def U_steps(stored_U: float, U: float) -> list[float]:
     """Round numbers from a tenth of the stored U to ten times it, with the two U among them."""
     steps = (float(f"{each:.2g}") for each in np.geomspace(stored_U / 10, stored_U * 10, 81))
     return sorted({*steps, stored_U, U})

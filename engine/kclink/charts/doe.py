@@ -8,7 +8,7 @@ from kclink.analysis.summary import main_score, scale_words, score_text
 from kclink.analysis.tables import doe_symbol, with_unit
 from kclink.charts import palette
 from kclink.charts.palette import Colours
-from kclink.charts.plot import Layers, Plot, in_order, once, template
+from kclink.charts.plot import INK, Layers, Plot, in_order, once, template
 from kclink.evaluation import Evaluation
 from kclink.methods.sample import K
 from kclink.notation import counted, plus_minus
@@ -191,7 +191,7 @@ def _template(
         labs.mark_rule(strokeWidth=1 if crowded else 2.5).encode(y=y("low"), y2="high:Q"),
         arrow("low", "triangle-down"),
         arrow("high", "triangle-up"),
-        labs.mark_point(filled=True, size=25 if crowded else 150, opacity=1).encode(
+        labs.mark_point(filled=True, size=25 if crowded else 100, opacity=1).encode(
             y=y("y"),
             shape=palette.verdict_shape(shapes),
             opacity=alt.when("datum.outside").then(alt.value(0.45)).otherwise(alt.value(1)),
@@ -200,5 +200,5 @@ def _template(
     if not crowded:
         cut = labs.transform_filter("(datum.cut_low || datum.cut_high) && datum.side != 'before'")
         text = cut.mark_text(angle=270, align="right", baseline="top", dx=-14, dy=6, fontSize=12)
-        layers.append(text.encode(y=alt.value(0), text="text:N"))
+        layers.append(text.encode(y=alt.value(0), text="text:N", color=alt.value(INK)))
     return alt.layer(*layers).properties(height=height)

@@ -57,6 +57,7 @@ def template(
                 labelColor=INK,
                 titleColor=INK,
                 labelPadding=4,
+                labelFlush=False,
             )
             .configure_legend(
                 labelFontSize=FONT_SIZE,
@@ -67,7 +68,10 @@ def template(
                 labelLimit=260,
             )
             .configure_text(color=INK)
-            .properties(autosize=alt.AutoSizeParams(type="fit-x", contains="padding"))
+            .properties(
+                autosize=alt.AutoSizeParams(type="fit-x", contains="padding"),
+                padding={"left": 2, "right": 8, "top": 4, "bottom": 2},
+            )
         )
         spec = chart.to_dict(validate=False)
         spec["config"]["view"] = {"stroke": None}

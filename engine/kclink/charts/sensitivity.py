@@ -67,14 +67,15 @@ def budget_plot(check: BudgetCheck) -> Plot:
     data = check.components.sort("share", descending=True).select(
         label="name", amount=percent, text=pl.format("{} %", percent.round(1))
     )
-    spec = _bar_template("Share of the variance [%]", 32 * data.height)
+    spec = _bar_template("Share of the variance [%]", 32 * data.height, percent=True)
     return Plot(spec, data.with_row_index("order"), f"Shares of {check.budget.lab}'s budget")
 
 
 @template
-def _bar_template(title: str, height: int) -> Layers:
+def _bar_template(title: str, height: int, percent: bool = False) -> Layers:
+    scale = alt.Scale(domain=[0, 115], nice=False) if percent else alt.Scale(padding=55, nice=False)
     bars = alt.Chart().encode(
-        x=alt.X("amount:Q", title=title, scale=alt.Scale(padding=45, nice=False)),
+        x=alt.X("amount:Q", title=title, scale=scale),
         y=in_order(alt.Y, "label", title=None, axis=alt.Axis(labelOverlap=False)),
     )
     text = bars.mark_text(

@@ -3,7 +3,9 @@
 import base64
 import json
 import zlib
+from dataclasses import dataclass
 from typing import Annotated, Any, Self
+from weakref import WeakKeyDictionary
 
 from pydantic import Field
 
@@ -42,6 +44,29 @@ AnyEdit = Annotated[
 ]
 
 
+@dataclass(frozen=True)
+class _Replayed:
+    edits: tuple[Edit, ...]
+    study: Study
+    descriptions: tuple[str, ...]
+
+
+# A meeting adds an edit or changes the last one. Going on from a study's last two states keeps
+# the fiftieth edit as quick as the first.
+_latest: WeakKeyDictionary[Study, list[_Replayed]] = WeakKeyDictionary()
+
+
+def _replay(study: Study, edits: tuple[Edit, ...]) -> _Replayed:
+    known = (each for each in _latest.get(study, ()) if each.edits == edits[: len(each.edits)])
+    state = next(known, _Replayed((), study, ()))
+    for edit in edits[len(state.edits) :]:
+        before, edited = state, edit.apply(state.study)
+        words = edit.describe(before.study)
+        state = _Replayed((*before.edits, edit), edited, (*before.descriptions, words))
+        _latest[study] = [each for each in (state, before) if each.study is not study]
+    return state
+
+
 class Scenario(Frozen):
     name: str = ""
     study: str = ""
@@ -49,17 +74,10 @@ class Scenario(Frozen):
     edits: tuple[AnyEdit, ...] = ()
 
     def apply(self, study: Study) -> Study:
-        for edit in self.edits:
-            study = edit.apply(study)
-        return study
+        return _replay(study, self.edits).study
 
     def descriptions(self, study: Study) -> list[str]:
-        words = []
-        for edit in self.edits:
-            edited = edit.apply(study)
-            words.append(edit.describe(study))
-            study = edited
-        return words
+        return list(_replay(study, self.edits).descriptions)
 
     def then(self, edit: Edit) -> Self:
         """With one more edit. It takes the place of the last one if that is of the same thing.
