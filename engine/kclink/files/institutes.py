@@ -1,0 +1,76 @@
+"""Who and where the institutes are: the registry that comes with kclink."""
+
+import csv
+from collections.abc import Iterable, Iterator
+from functools import cache
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from kclink.model.base import Frozen, Name
+from kclink.paths import data_folder
+
+
+class Institute(Frozen):
+    name: Name
+    aliases: tuple[Name, ...] = ()
+    country: Name | None = None
+    city: Name | None = None
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    """In degrees. A position is the city's, not the building's."""
+    rmo: Name | None = None
+    """A suggestion only. A result's RMO is its participation's, since institutes change region."""
+
+    @model_validator(mode="after")
+    def _whole_position(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("A position needs both its latitude and its longitude.")
+        return self
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.name, *self.aliases)
+
+    @property
+    def position(self) -> tuple[float, float] | None:
+        if self.latitude is None or self.longitude is None:
+            return None
+        return self.latitude, self.longitude
+
+
+def name_key(name: str) -> str:
+    """What two spellings of one name have in common: case and spacing do not count."""
+    return " ".join(name.casefold().split())
+
+
+class Registry:
+    """Institutes by name or alias. A later one replaces an earlier one of the same name."""
+
+    def __init__(self, institutes: Iterable[Institute]) -> None:
+        self._by_name = {name_key(each.name): each for each in institutes}
+        aliases = {name_key(alias): each for each in self for alias in each.aliases}
+        self._by_any = aliases | self._by_name
+
+    def __iter__(self) -> Iterator[Institute]:
+        return iter(self._by_name.values())
+
+    def find(self, name: str) -> Institute | None:
+        return self._by_any.get(name_key(name))
+
+    def name_of(self, name: str) -> str:
+        """The registry's name for an institute; one that it does not have keeps its own."""
+        found = self.find(name)
+        return found.name if found else name
+
+
+@cache
+def shipped_registry() -> Registry:
+    with (data_folder() / "institutes.csv").open(encoding="utf-8", newline="") as file:
+        rows = [{key: cell for key, cell in row.items() if cell} for row in csv.DictReader(file)]
+    return Registry(
+        Institute.model_validate(
+            row | {"aliases": row["aliases"].split(";")} if "aliases" in row else row
+        )
+        for row in rows
+    )
