@@ -1,0 +1,52 @@
+"""Rounds that are joined through their reference lab: its shift, and the stated drift."""
+
+from functools import partial
+
+import polars as pl
+import streamlit as st
+
+from kclink.analysis import rounds
+from kclink.charts.rounds import shift_plot
+from kclink.model.edits.methods import AddUncertainty
+from pages.widgets import session, show
+from pages.widgets.frame import View
+
+
+def section(view: View) -> None:
+    """Draws nothing for a study without rounds."""
+    if not rounds.round_links(view.study):
+        return
+    everywhere = rounds.shifts(view.evaluation)
+    here = everywhere.filter(pl.col("point") == view.point)
+    show.section("The reference lab from round to round")
+    words, chart = st.columns(2, gap="large")
+    with words:
+        for row in here.iter_rows(named=True):
+            show.text(rounds.shift_sentence(view.study, row))
+        if everywhere["drift"].is_not_null().any():
+            _stability(view)
+    with chart:
+        show.plot(shift_plot(view.study, here, view.point))
+    show.paged(everywhere, partial(rounds.shifts_table, view.study), "shifts")
+
+
+def _stability(view: View) -> None:
+    scenario = view.evaluation.scenario
+    wanted = rounds.drift_as_stability(view.evaluation.original)
+    ours = {edit.but(reason="") for edit in wanted}
+    others = tuple(
+        edit
+        for edit in scenario.edits
+        if not (isinstance(edit, AddUncertainty) and edit.but(reason="") in ours)
+    )
+    brought_in = not rounds.drift_as_stability(view.study)
+
+    def switch(on: bool) -> None:
+        session.adopt(scenario.but(edits=(*others, *wanted) if on else others))
+
+    st.toggle(
+        "Bring the drift in as a stability uncertainty",
+        disabled=brought_in and others == scenario.edits,
+        **session.bound("drift-as-stability", brought_in, switch),
+    )
+    show.caption(rounds.STABILITY_RULE, "It is an edit, and holds at every point.")
