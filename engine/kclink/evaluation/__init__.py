@@ -7,7 +7,7 @@ from kclink.evaluation.notes import Notes
 from kclink.evaluation.own import evaluate_comparison
 from kclink.evaluation.result import Evaluation
 from kclink.evaluation.tabulate import tabulate
-from kclink.model.edits.methods import SetDoeRule, SetLink, SetReference, SetScale
+from kclink.model.edits.methods import SetDoeRule, SetLink, SetReference, SetRho, SetScale
 from kclink.model.scenario import Scenario
 from kclink.model.study import Study
 
@@ -26,11 +26,11 @@ def evaluate(study: Study, scenario: Scenario | None = None) -> Evaluation:
         }
         linking = link_comparisons(edited, own, notes) if edited.info.links else None
         frames = tabulate(edited, own, linking)
-    _note_idle_edits(edited, scenario, notes)
+    _note_idle_edits(edited, scenario, bool(linking and linking.networks), notes)
     return Evaluation(study, scenario, edited, own, linking, *frames, notes.collected())
 
 
-def _note_idle_edits(study: Study, scenario: Scenario, notes: Notes) -> None:
+def _note_idle_edits(study: Study, scenario: Scenario, has_network: bool, notes: Notes) -> None:
     kinds = {type(edit) for edit in scenario.edits}
     measured = any(each.measured for each in study.info.comparisons)
     if kinds & {SetReference, SetDoeRule} and not measured:
@@ -41,3 +41,5 @@ def _note_idle_edits(study: Study, scenario: Scenario, notes: Notes) -> None:
         )
     if kinds & {SetLink, SetScale} and not study.info.links:
         notes.add(None, "The study has no links, so it has its own scale only.")
+    if SetRho in kinds and study.info.settings.rho and not has_network:
+        notes.add(None, "No link is by the rule network, so ρ changes nothing.")

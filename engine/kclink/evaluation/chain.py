@@ -8,6 +8,7 @@ import numpy as np
 from kclink.errors import KclinkError, listed
 from kclink.evaluation.notes import Notes
 from kclink.evaluation.own import OwnScale
+from kclink.evaluation.rules import NETWORK
 from kclink.methods import linking
 from kclink.methods.reference_lab import lab_mean
 from kclink.methods.sample import Estimate, Floats, K, Mask, Sample
@@ -35,28 +36,6 @@ class Placed:
     step: Step | None = None
 
 
-def rule_for(study: Study, link: Link, own: Mapping[str, OwnScale]) -> str:
-    """The study's one rule if it has one and the link has labs to apply it to, else the link's."""
-    labs = study.linking_labs(link.but(dropped=()))
-    if (chosen := study.info.settings.link) and labs and (chosen != "stated" or not link.rounds):
-        return chosen
-    if link.rounds:
-        # Δ = 0 holds only while both reference values are the common lab's.
-        by_lab = all(own[name].method == "reference-lab" for name in (link.parent, link.child))
-        return "stated" if by_lab else "mean-square"
-    if link.method or link.correction is not None:
-        return link.method or "stated"
-    return "mean-square" if len(labs) == 1 else "weighted"
-
-
-def link_chain(study: Study, own: Mapping[str, OwnScale], notes: Notes) -> dict[str, Placed]:
-    root = own[str(study.info.root)]
-    placed = {root.comparison.name: Placed(root.does, np.zeros(root.rows.size, dtype=bool))}
-    for link in study.info.chain:
-        placed[link.child] = place(study, link, rule_for(study, link, own), own, placed, notes)
-    return placed
-
-
 def place(
     study: Study,
     link: Link,
@@ -66,7 +45,7 @@ def place(
     notes: Notes,
 ) -> Placed:
     """Put `link.child` on the root's scale, where its parent is already."""
-    sides = _Sides(study, link, own, placed[link.parent])
+    sides = _Sides(study, link, own, placed)
     child = own[link.child]
     used_up = np.zeros(child.rows.size, dtype=bool)
     if rule == "stated":
@@ -112,7 +91,11 @@ class _Sides:
     study: Study
     link: Link
     own: Mapping[str, OwnScale]
-    above: Placed
+    placed: Mapping[str, Placed]
+
+    @property
+    def above(self) -> Placed:
+        return self.placed[self.link.parent]
 
     def parent(self, lab: str) -> Estimate:
         rows = linking_rows(self.study, self.own[self.link.parent], lab)
@@ -167,8 +150,9 @@ class _Sides:
         u_root = np.nan_to_num(self.own[str(study.info.root)].u_scale)
         u_reference = study.per_point(link.reference_u)
         u_reference = np.where(np.isnan(u_reference), u_root, u_reference)
-        # A parent's own weighted link has the root's reference value in it already.
-        counted = self.above.step is not None and self.above.step.method == "weighted"
+        # A weighted link or a network further up has the root's reference value in it already.
+        steps = (self.placed[name].step for name in study.info.path_to_root(link.parent))
+        counted = any(step and step.method in ("weighted", NETWORK) for step in steps)
         return linking.weighted(
             corrections, np.hypot(0 if counted else u_reference, self.upstream.u)
         )

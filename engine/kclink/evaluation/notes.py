@@ -10,6 +10,8 @@ from kclink.methods.sample import Mask
 
 LINKED = "linked"
 """The scope of what holds for the linked set of all comparisons."""
+NETWORK_FIT = "network fit"
+"""The scope of the χ² that says whether a network's linking labs agree."""
 
 
 @dataclass(frozen=True)

@@ -116,7 +116,9 @@ class _Comparison:
             self._note_left_out(left_out, notes)
         counted = centred.where(self.included)
         does = replace(
-            centred, x=centred.x - consensus.value[point], u=self._u_doe(consensus, weight)
+            centred,
+            x=centred.x - consensus.value[point],
+            u=self._u_doe(consensus, weight, is_reference),
         )
 
         self._mark(np.isnan(does.x), Unscored.NO_REFERENCE)
@@ -169,7 +171,7 @@ class _Comparison:
             return with_shared(consensus, self.method, counted, self.shared.where(self.included))
         return consensus
 
-    def _u_doe(self, consensus: Consensus, weight: Floats) -> Floats:
+    def _u_doe(self, consensus: Consensus, weight: Floats, is_reference: Mask) -> Floats:
         settings, results = self.study.info.settings, self.results
         u, u_ref = results.u, np.hypot(consensus.u, self.stability)[results.point]
         if settings.add_tau and consensus.tau is not None:
@@ -178,8 +180,11 @@ class _Comparison:
             return equivalence.independent(u, u_ref)
         if self.shared:
             with_reference = self.shared.times(replace(results, u=np.nan_to_num(u)), weight)
-            return equivalence.covariance(u, u_ref, with_reference)
-        return equivalence.covariance(u, u_ref, weight * u**2)
+        else:
+            with_reference = weight * u**2
+        # The reference lab's repeats are fully correlated, as in its reference value.
+        with_reference[is_reference] = u[is_reference] * consensus.u[results.point[is_reference]]
+        return equivalence.covariance(u, u_ref, with_reference)
 
     def _chi2(self, counted: Sample) -> ChiSquared:
         if not self.shared:

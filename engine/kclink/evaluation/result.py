@@ -8,7 +8,7 @@ import polars as pl
 
 from kclink.errors import unknown
 from kclink.evaluation.linked import LinkedScale
-from kclink.evaluation.notes import LINKED, EvaluationNote
+from kclink.evaluation.notes import LINKED, NETWORK_FIT, EvaluationNote
 from kclink.evaluation.own import OwnScale
 from kclink.evaluation.tabulate import SCORES, linked_name
 from kclink.methods.sample import K
@@ -63,10 +63,14 @@ class Evaluation:
         return view.filter(self.study.layout.point == self.study.point_index(point))
 
     def tests(self, scale: str | None = None, point: str | None = None) -> pl.DataFrame:
-        """The rows of `consistency` that belong to a scale."""
-        tests = self.consistency.filter(
-            (pl.col("scope") == LINKED) == (self.scale(scale) == "linked")
-        )
+        """The rows of `consistency` that test a scale's results; `network_tests` has the rest."""
+        scopes = [LINKED] if self.scale(scale) == "linked" else list(self.own)
+        tests = self.consistency.filter(pl.col("scope").is_in(scopes))
+        return tests if point is None else tests.filter(pl.col("point") == point)
+
+    def network_tests(self, point: str | None = None) -> pl.DataFrame:
+        """The rows of `consistency` that say whether a network's linking labs agree."""
+        tests = self.consistency.filter(scope=NETWORK_FIT)
         return tests if point is None else tests.filter(pl.col("point") == point)
 
     def notes_on(self, scale: str | None = None, point: str | None = None) -> list[EvaluationNote]:

@@ -1,14 +1,16 @@
 """An evaluation's arrays as the frames that everything else reads."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from kclink.evaluation.chain import Step
 from kclink.evaluation.linked import LinkedScale
-from kclink.evaluation.notes import LINKED
+from kclink.evaluation.notes import LINKED, NETWORK_FIT
 from kclink.evaluation.own import OwnScale
 from kclink.evaluation.scoring import UNSCORED_WORDS, Reasons, Scores
 from kclink.methods import scores as limits
@@ -23,88 +25,94 @@ SCORES = ("En", "z", "z_prime", "zeta")
 _VERDICTS = pl.Series([*limits.VERDICTS, None], dtype=VERDICT)
 _REASONS = pl.Series([None, *UNSCORED_WORDS.values()], dtype=pl.Enum(UNSCORED_WORDS.values()))
 
-_LINKS = {
-    "child": pl.String,
-    "parent": pl.String,
-    "point": pl.String,
-    "method": pl.String,
-    "labs": pl.String,
-    "correction": pl.Float64,
-    "U": pl.Float64,
-}
-
 
 def tabulate(
     study: Study, own: Mapping[str, OwnScale], linking: LinkedScale | None
 ) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame, pl.DataFrame]:
     """references, links, consistency and results."""
-    references = pl.concat(_references(study, each) for each in own.values())
-    tests = [_consistency(study, name, e.chi2, e.scores.sigma) for name, e in own.items()]
+    tests = {name: (each.chi2, each.scores.sigma) for name, each in own.items()}
     if linking:
-        tests.append(_consistency(study, LINKED, linking.chi2, linking.scores.sigma))
-    return references, _links(study, own, linking), pl.concat(tests), _results(study, own, linking)
+        tests[LINKED] = linking.chi2, linking.scores.sigma
+        if fit := linking.fit:
+            tests[NETWORK_FIT] = replace(fit, n=fit.n * (fit.n > 1)), study.per_point(None)
+    return (
+        _references(study, list(own.values())),
+        _links(study, own, linking.steps if linking else ()),
+        _consistency(study, tests),
+        _results(study, own, linking),
+    )
 
 
 def _floats(values: Floats) -> pl.Series:
     return pl.Series(values, nan_to_null=True)
 
 
-def _by_point(study: Study, present: Mask, **columns: Floats | str) -> pl.DataFrame:
-    return study.points.select(
-        "point",
-        **{
-            name: pl.lit(each, pl.String) if isinstance(each, str) else _floats(each)
-            for name, each in columns.items()
-        },
-    ).filter(present)
+class _Grid:
+    """The rows of a frame that has one for each of some parts at each point where it is present."""
+
+    def __init__(self, study: Study, present: Sequence[Mask]) -> None:
+        self._shape = len(present), study.points.height
+        self._part, self._point = np.nonzero(np.reshape(present, self._shape))
+        self.points = study.points["point"].gather(self._point)
+
+    def words(self, of_part: Iterable[str]) -> pl.Series:
+        return pl.Series(list(of_part), dtype=pl.String).gather(self._part)
+
+    def array(self, of_part: Iterable[NDArray[Any]]) -> NDArray[Any]:
+        return np.reshape(list(of_part), self._shape)[self._part, self._point]
+
+    def numbers(self, of_part: Iterable[Floats]) -> pl.Series:
+        return _floats(self.array(of_part))
 
 
-def _references(study: Study, own: OwnScale) -> pl.DataFrame:
-    return _by_point(
-        study,
-        (own.results.n > 0) | ~np.isnan(own.reference.value),
-        comparison=own.comparison.name,
-        method=own.method,
-        value=own.reference.value,
-        U=K * own.reference.u,
-        tau=own.tau,
-    ).select("comparison", pl.exclude("comparison"))
+def _references(study: Study, own: Sequence[OwnScale]) -> pl.DataFrame:
+    grid = _Grid(study, [(each.results.n > 0) | ~np.isnan(each.reference.value) for each in own])
+    return pl.DataFrame(
+        {
+            "comparison": grid.words(each.comparison.name for each in own),
+            "point": grid.points,
+            "method": grid.words(each.method for each in own),
+            "value": grid.numbers(each.reference.value for each in own),
+            "U": grid.numbers(K * each.reference.u for each in own),
+            "tau": grid.numbers(each.tau for each in own),
+        }
+    )
 
 
-def _links(study: Study, own: Mapping[str, OwnScale], linking: LinkedScale | None) -> pl.DataFrame:
-    frames = [
-        _by_point(
-            study,
-            (own[step.link.child].results.n > 0) | ~np.isnan(step.correction.value),
-            child=step.link.child,
-            parent=step.link.parent,
-            method=step.method,
-            labs=", ".join(step.labs),
-            correction=step.correction.value,
-            U=K * step.correction.u,
-        ).select(list(_LINKS))
-        for step in (linking.steps if linking else ())
-    ]
-    return pl.concat([pl.DataFrame(schema=_LINKS), *frames])
+def _links(study: Study, own: Mapping[str, OwnScale], steps: Sequence[Step]) -> pl.DataFrame:
+    present = [(own[e.link.child].results.n > 0) | ~np.isnan(e.correction.value) for e in steps]
+    grid = _Grid(study, present)
+    return pl.DataFrame(
+        {
+            "child": grid.words(step.link.child for step in steps),
+            "parent": grid.words(step.link.parent for step in steps),
+            "point": grid.points,
+            "method": grid.words(step.method for step in steps),
+            "labs": grid.words(", ".join(step.labs) for step in steps),
+            "correction": grid.numbers(step.correction.value for step in steps),
+            "U": grid.numbers(K * step.correction.u for step in steps),
+        }
+    )
 
 
-def _consistency(study: Study, scope: str, test: ChiSquared, sigma: Floats) -> pl.DataFrame:
-    untested = (test.n < 2) | np.isnan(test.chi2)
-    columns = {
-        name: np.where(untested, np.nan, getattr(test, name))
-        for name in ("chi2", "dof", "critical", "p", "birge")
-    }
-    present = (test.n > 0) | ~np.isnan(sigma)
-    return _by_point(study, present, scope=scope, **columns, sigma=sigma).select(
-        "scope",
-        "point",
-        "chi2",
-        pl.col("dof").cast(pl.Int64),
-        "critical",
-        "p",
-        (pl.col("chi2") <= pl.col("critical")).alias("consistent"),
-        "birge",
-        "sigma",
+def _consistency(study: Study, tests: Mapping[str, tuple[ChiSquared, Floats]]) -> pl.DataFrame:
+    grid = _Grid(study, [(test.n > 0) | ~np.isnan(sigma) for test, sigma in tests.values()])
+    chi2 = grid.array(test.chi2 for test, _ in tests.values())
+    n = grid.array(test.n for test, _ in tests.values()) * ~np.isnan(chi2)
+    test = ChiSquared(np.where(n > 1, chi2, np.nan), n)
+    found, critical = _floats(test.chi2), _floats(test.critical)
+    return pl.DataFrame(
+        {
+            "scope": grid.words(tests),
+            "point": grid.points,
+            "chi2": found,
+            "dof": _floats(test.dof).cast(pl.Int64),
+            "critical": critical,
+            "p": _floats(test.p),
+            "consistent": found <= critical,
+            "birge": _floats(test.birge),
+            "sigma": grid.numbers(sigma for _, sigma in tests.values()),
+        }
     )
 
 

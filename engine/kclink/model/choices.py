@@ -23,6 +23,10 @@ LINK_METHODS = {
     "parent": "Δ = D(parent) − D(child) of one linking lab; u(Δ) = u(parent)",
     "child": "Δ = D(parent) − D(child) of one linking lab; u(Δ) = u(child)",
     "weighted": "Δ = Σ(Δᵢ/sᵢ²) / Σ(1/sᵢ²) over the linking labs; u²(Δ) = 1/Σ(1/sᵢ²) + u²(m_ref)",
+    "network": (
+        "x = the comparison's offset + the lab's bias + error, fitted to all shared labs at once "
+        "by generalised least squares; d = x − offset − x_ref"
+    ),
     "stated": "Δ and U(Δ) are given",
 }
 SCALES = ("own", "linked")

@@ -1,0 +1,149 @@
+"""What a network's fit found: offsets, residuals and the covariance of the linked DoEs."""
+
+import numpy as np
+import polars as pl
+
+from kclink.analysis.summary import chi2_texts, p_text, score_text
+from kclink.analysis.tables import Places, Row, text_table
+from kclink.errors import KclinkError, listed
+from kclink.evaluation import Evaluation
+from kclink.evaluation.agreement import contradiction, suspects
+from kclink.evaluation.network import Network
+from kclink.methods.sample import Floats, K
+from kclink.methods.scores import EN_LIMIT
+from kclink.notation import counted, rounded
+
+_OFFSETS = dict.fromkeys(("comparison", "point", "against"), pl.String) | dict.fromkeys(
+    ("offset", "U"), pl.Float64
+)
+RESIDUAL_WORDS = (
+    "A residual is a linking result minus what all the others predict for it, so a lab's two "
+    "results have the same one with opposite signs."
+)
+
+
+def networks(evaluation: Evaluation) -> tuple[Network, ...]:
+    return evaluation.linking.networks if evaluation.linking else ()
+
+
+def offsets(evaluation: Evaluation, point: str | None = None) -> pl.DataFrame:
+    """By how much a lab's value in a comparison exceeds its value in the one `against`."""
+    frames = [
+        evaluation.study.points.select(
+            comparison=pl.lit(name),
+            point="point",
+            against=pl.lit(network.comparisons[0]),
+            offset=pl.Series(network.offsets.value[:, i], nan_to_null=True),
+            U=pl.Series(K * network.offsets.u[:, i], nan_to_null=True),
+        )
+        for network in networks(evaluation)
+        for i, name in enumerate(network.comparisons[1:], start=1)
+    ]
+    found = pl.concat([pl.DataFrame(schema=_OFFSETS), *frames]).drop_nulls("offset")
+    return found if point is None else found.filter(pl.col("point") == point)
+
+
+def residuals(evaluation: Evaluation, point: str | None = None) -> pl.DataFrame:
+    """Each result that went into a fit. Its residual is null if no other lab checks it."""
+    size = evaluation.study.results.height
+    value, u, links = np.full(size, np.nan), np.full(size, np.nan), np.zeros(size, dtype=bool)
+    for network in networks(evaluation):
+        rows, residual = network.inputs.rows, network.fit.residual
+        value[rows], u[rows], links[rows] = residual.value, residual.u, network.inputs.links
+    if point is not None:
+        links &= evaluation.study.layout.point == evaluation.study.point_index(point)
+    found = evaluation.study.results.select(
+        "comparison",
+        "point",
+        "lab",
+        "date",
+        institute=evaluation.study.participants["institute"][evaluation.study.layout.participant],
+        residual=pl.Series(value, nan_to_null=True),
+        U=pl.Series(K * u, nan_to_null=True),
+    )
+    return found.filter(links).with_columns(En=pl.col("residual") / pl.col("U"))
+
+
+def covariance(evaluation: Evaluation, point: str) -> tuple[pl.DataFrame, Floats]:
+    """A point's results in a network, and the covariance matrix A·V·Aᵀ of their linked DoEs."""
+    if len(found := networks(evaluation)) != 1 or not evaluation.linking:
+        raise KclinkError(
+            "The covariance of the linked DoEs needs one network. Link by the rule network."
+        )
+    inputs, does = found[0].inputs, evaluation.linking.does
+    wanted = (inputs.V.point == evaluation.study.point_index(point)) & ~np.isnan(
+        does.u[inputs.rows]
+    )
+    results = np.flatnonzero(wanted)
+    results = results[np.argsort(inputs.rows[results])]
+    who = evaluation.results.select("comparison", "lab", "date", "linked")[inputs.rows[results]]
+    return who, found[0].covariance(results) if results.size else np.empty((0, 0))
+
+
+def suspects_at(evaluation: Evaluation, point: str) -> list[str]:
+    """If the fit fails χ², the lab that contradicts the others most, or all that tie for it."""
+    found = networks(evaluation)
+    return suspects(found).get(evaluation.study.point_index(point), []) if found else []
+
+
+def fit_sentence(evaluation: Evaluation, point: str) -> str:
+    tests = evaluation.network_tests(point).drop_nulls("chi2")
+    if tests.is_empty():
+        return "The fit has no χ²: no link is checked by a second lab with an uncertainty."
+    test = tests.row(0, named=True)
+    labs = suspects_at(evaluation, point)
+    return (contradiction(labs) if labs else "The linking labs agree.") + (
+        " The fit's χ² is {} against {} ".format(*chi2_texts(test["chi2"], test["critical"]))
+        + f"({counted(test['dof'], 'degree')} of freedom, p {p_text(test['p'], '= ')})."
+    )
+
+
+def dropped_labs(evaluation: Evaluation) -> list[str]:
+    return list(dict.fromkeys(lab for link in evaluation.study.info.links for lab in link.dropped))
+
+
+def dropped_sentence(evaluation: Evaluation) -> str:
+    labs = dropped_labs(evaluation)
+    return f"Not used as a link: {listed(labs)}." if labs else ""
+
+
+def offsets_table(evaluation: Evaluation, found: pl.DataFrame) -> pl.DataFrame:
+    places = Places(evaluation.study, found)
+
+    def cells(row: Row) -> dict[str, str | None]:
+        offset, U = rounded(row["offset"], row["U"], digits=3)
+        return {
+            **places.cells(row),
+            "Comparison": row["comparison"],
+            "Against": row["against"],
+            places.header("Offset"): offset,
+            "U": U,
+        }
+
+    return text_table(found, cells)
+
+
+def residuals_table(evaluation: Evaluation, found: pl.DataFrame) -> pl.DataFrame:
+    places = Places(evaluation.study, found)
+
+    def outcome(row: Row) -> str:
+        if row["residual"] is None:
+            return "no other lab checks it"
+        if row["En"] is None:
+            return "no uncertainty"
+        return "agrees" if abs(row["En"]) <= EN_LIMIT else "differs from the others"
+
+    def cells(row: Row) -> dict[str, str | None]:
+        residual, U = rounded(row["residual"], row["U"])
+        coded = f" ({row['lab']})" if row["lab"] != row["institute"] else ""
+        return {
+            "Linking lab": row["institute"] + coded,
+            **places.cells(row),
+            "Date": row["date"],
+            places.header("Residual"): residual,
+            "U": U,
+            "Eₙ": score_text("En", row["En"]),
+            "Outcome": outcome(row),
+        }
+
+    return text_table(found.sort("point", "institute", maintain_order=True), cells)

@@ -1,0 +1,138 @@
+"""Degrees of equivalence between any two results: D_ij = D_i − D_j, with its U and E_n."""
+
+import numpy as np
+import polars as pl
+
+from kclink.analysis.summary import score_text
+from kclink.analysis.tables import Places, Row, text_table
+from kclink.errors import KclinkError, listed, unknown
+from kclink.evaluation import Evaluation
+from kclink.evaluation.differences import Differences
+from kclink.evaluation.own import EPSILON
+from kclink.methods.sample import K
+from kclink.methods.scores import EN_LIMIT, score
+from kclink.notation import counted, rounded
+
+MOST_PAIRS = 5_000_000
+SIDE = ("comparison", "lab", "date")
+
+
+def pairs(
+    evaluation: Evaluation,
+    scale: str | None = None,
+    point: str | None = None,
+    lab: str | None = None,
+) -> pl.DataFrame:
+    """Each pair in both orders: within each comparison, or on the linked scale across them too.
+
+    The columns are point; comparison, lab and date; the same three with `other_` before them;
+    doe (lab minus other_lab), U and En. `lab` keeps that lab's pairs only.
+    """
+    results = evaluation.on(scale, point)
+    if lab is not None:
+        mine = results.filter((pl.col("lab") == lab) | (pl.col("institute") == lab))
+        if mine.is_empty():
+            raise unknown("lab", lab, results["lab"])
+    found = among(evaluation, scale, results["row"], None if lab is None else mine["row"])
+    who = evaluation.study.results
+    return pl.concat(
+        [
+            who.select("point", *SIDE)[found["row"]],
+            who.select(pl.col(SIDE).name.prefix("other_"))[found["other_row"]],
+            found.select("doe", "U", "En"),
+        ],
+        how="horizontal",
+    )
+
+
+def among(
+    evaluation: Evaluation, scale: str | None, rows: pl.Series, first: pl.Series | None = None
+) -> pl.DataFrame:
+    """row, other_row, doe, U and En of the pairs among some rows; with `first`, of theirs only."""
+    differences = Differences(evaluation, evaluation.scale(scale))
+    sets = list(differences.sets(rows.to_numpy().astype(np.intp)))
+    starts = None if first is None else first.to_numpy()
+    if starts is None and (count := sum(e.size * (e.size - 1) for e in sets)) > MOST_PAIRS:
+        raise KclinkError(
+            f"There are {count:,} pairs, and at most {MOST_PAIRS:,} can be listed. "
+            "Choose one point or one lab."
+        )
+    none = np.empty(0, dtype=np.intp)
+    parts = [(none, none, np.empty(0), np.empty(0))]
+    for members in sets:
+        wanted = ~np.eye(members.size, dtype=bool)
+        if starts is not None:
+            wanted[~np.isin(members, starts)] = False
+        i, j = np.nonzero(wanted)
+        values = differences.values[members]
+        variance = differences.variances(members)[i, j]
+        parts.append((members[i], members[j], values[i] - values[j], K * np.sqrt(variance)))
+    row, other, doe, U = (np.concatenate(each) for each in zip(*parts, strict=True))
+    size = np.abs(evaluation.study.results["value"].to_numpy())
+    with np.errstate(divide="ignore", invalid="ignore"):
+        En = score(doe, U, 4 * EPSILON * (size[row] + size[other]))
+    columns = {"row": row, "other_row": other, "doe": doe, "U": U, "En": En}
+    return pl.DataFrame(columns, nan_to_null=True)
+
+
+def cautions(evaluation: Evaluation, scale: str | None = None) -> list[str]:
+    """What the pairs' U assume, where it is more than the results' own uncertainties."""
+    differences = Differences(evaluation, evaluation.scale(scale))
+    words = []
+    if names := differences.independent_does:
+        words.append(
+            f"The published DoEs of {listed(names, most=4)} are taken as independent, so the "
+            "uncertainty of their reference value does not cancel in a pair."
+        )
+    if names := differences.recovered:
+        rule = evaluation.study.info.settings.doe_uncertainty
+        words.append(
+            f"For {listed(names, most=4)}, each lab's own u is recovered from its published U(D) "
+            f"and the reference value's U, by the rule {rule}."
+        )
+    if differences.step_by_step:
+        words.append(
+            "Across a step-by-step link, two linked DoEs are taken as independent. "
+            "The link rule network uses their full covariance."
+        )
+    return words
+
+
+def pairs_sentence(found: pl.DataFrame, names: pl.Series) -> str:
+    """`found` has each pair in both orders; `names` says whose each of its rows is."""
+    scored = found["En"].drop_nulls()
+    if scored.is_empty():
+        return "No pair can be scored."
+    failing = (found["En"].abs() > EN_LIMIT).fill_null(False)
+    total, count = scored.len() // 2, int(failing.sum()) // 2
+    if not count:
+        return f"All {total:,} pairs agree within their U." if total > 1 else "The pair agrees."
+    words = f"{count:,} of {counted(total, 'pair')} differ{'s' * (count == 1)} by more than U"
+    tally = names.filter(failing).alias("name").value_counts().sort("count", descending=True)
+    name, most = tally.row(0)
+    if tally["count"][1] == most:
+        return f"{words}."
+    return f"{words}; {name} is in {'all' if most == count else most} of them."
+
+
+def pairs_table(evaluation: Evaluation, found: pl.DataFrame) -> pl.DataFrame:
+    """`found` are rows of `pairs`."""
+    places = Places(evaluation.study, found.drop("comparison"))
+    several = pl.concat([found["comparison"], found["other_comparison"]]).n_unique() > 1
+
+    def name(row: Row, side: str) -> str:
+        where = filter(None, [row[f"{side}comparison"] if several else None, row[f"{side}date"]])
+        return f"{row[f'{side}lab']} ({', '.join(where)})".removesuffix(" ()")
+
+    def cells(row: Row) -> dict[str, str | None]:
+        doe, U = rounded(row["doe"], row["U"])
+        return {
+            **places.cells(row),
+            "Lab i": name(row, ""),
+            "Lab j": name(row, "other_"),
+            places.header("Dᵢⱼ"): doe,
+            "U(Dᵢⱼ)": U,
+            "Eₙ": score_text("En", row["En"]),
+        }
+
+    return text_table(found, cells)

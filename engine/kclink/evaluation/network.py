@@ -1,0 +1,113 @@
+"""Linking several comparisons at once, through every lab that any two of them share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kclink.errors import KclinkError, listed
+from kclink.evaluation.chain import Placed, Step
+from kclink.evaluation.network_inputs import Inputs, gather
+from kclink.evaluation.notes import Notes
+from kclink.evaluation.own import OwnScale
+from kclink.evaluation.rules import NETWORK
+from kclink.methods.equivalence import CANCELLED
+from kclink.methods.network import Fit, Propagation, fit_offsets
+from kclink.methods.sample import Estimate, Floats, Ints, K
+from kclink.model.comparison import Link
+from kclink.model.study import Study
+
+
+@dataclass(frozen=True)
+class Network:
+    comparisons: tuple[str, ...]
+    """The first is the root, or is on the root's scale by another rule."""
+    inputs: Inputs
+    fit: Fit
+    offsets: Estimate
+    """For each point and comparison: its values minus the first comparison's, for equal labs."""
+    propagation: Propagation
+    common: Floats
+    """For each point, a variance that every d has in common beside what comes from the results."""
+    stability: Floats
+    """For each point and comparison, a variance that its d have in common."""
+
+    def covariance(self, results: Ints) -> Floats:
+        """The covariance matrix of d for some of `inputs.rows`, by position, at one point."""
+        common = self.common[self.inputs.V.point[results[0]]]
+        return self.propagation.matrix(results, common + self.stability_at(results))
+
+    def stability_at(self, results: Ints) -> Floats:
+        return np.diag(self.stability[self.inputs.V.point[results[0]]])
+
+
+def link_network(
+    study: Study, links: Sequence[Link], own: Mapping[str, OwnScale], top: Placed, notes: Notes
+) -> tuple[Network, dict[str, Placed]]:
+    """Put the children of `links` on the root's scale, where the first one's parent is already."""
+    names = (links[0].parent, *(link.child for link in links))
+    members = [own[name] for name in names]
+    inputs = gather(study, members, dropped={lab for link in links for lab in link.dropped})
+    V, comparison = inputs.V, inputs.comparison
+    fit = fit_offsets(inputs.doe, comparison, len(names), V, inputs.links)
+    _refuse_apart(study, members, fit)
+
+    # Each reference value is Σw·x, plus a remainder that makes up the rest of its uncertainty.
+    shares = np.eye(len(names))[comparison] * inputs.weight[:, None]
+    value, u_reference = _references(members)
+    remainder = np.maximum(u_reference**2 - Propagation.of(V, comparison, shares).z_variance, 0)
+    stability = np.array([_stability(study, each) for each in members]).T ** 2
+    remainder = np.maximum(remainder - stability, 0)
+    zero = study.per_point(0)
+    above = top.step.correction if top.step else Estimate(zero, zero)
+    common = remainder[:, 0] + stability[:, 0] + above.u**2
+    stability[:, 0] = 0
+    if not inputs.has_uncertainties:
+        common *= np.nan
+        fit = replace(fit, chi2=common, residual=replace(fit.residual, u=common[V.point]))
+        text = "Linking labs have no uncertainties, so they count equally and the link has no U."
+        notes.add(None, text, scale="linked")
+
+    propagation = Propagation.of(V, comparison, fit.gain + shares[:, :1])
+    correction = above.value[:, None] - fit.offset
+    from_results = Propagation.of(V, comparison, propagation.coefficients - shares).z_variance
+    u_correction = np.sqrt(from_results + remainder + common[:, None]) + 0 * correction
+    u_offset = np.sqrt(Propagation.of(V, comparison, fit.gain).z_variance) + 0 * u_correction
+    d = inputs.doe + correction[V.point, comparison]
+    variance = propagation.variance + common[V.point] + stability[V.point, comparison]
+    u = np.sqrt(np.where(variance <= CANCELLED * V.variance, 0, variance)) + 0 * d
+
+    placed = {}
+    for i, link in enumerate(links, start=1):
+        mine, does = comparison == i, members[i].does
+        labs = tuple(inputs.labs[who] for who in np.unique(inputs.who[mine & inputs.links]))
+        step = Step(link, NETWORK, labs, Estimate(correction[:, i], u_correction[:, i]))
+        linked = replace(does, x=d[mine], u=u[mine] + 0 * members[i].results.u)
+        placed[link.child] = Placed(linked, inputs.used_up[mine], step)
+    offsets = Estimate(fit.offset + (value - value[:, :1]), u_offset)
+    return Network(names, inputs, fit, offsets, propagation, common, stability), placed
+
+
+def _references(members: Sequence[OwnScale]) -> tuple[Floats, Floats]:
+    """What each comparison's results were measured from, and its u; 0 for published DoEs."""
+    measured = np.array([each.comparison.measured for each in members])
+    value = np.array([each.reference.value for each in members]).T
+    u = np.array([each.reference.u for each in members]).T
+    return np.where(measured, value, 0), np.where(measured, u, 0)
+
+
+def _stability(study: Study, own: OwnScale) -> Floats:
+    return study.per_point(own.comparison.reference.stability_U, missing=0) / K
+
+
+def _refuse_apart(study: Study, members: Sequence[OwnScale], fit: Fit) -> None:
+    """Refuse a comparison that has no path at any point. One that lacks it at some has a note."""
+    if any(np.isnan(each.does.x).all() and each.rows.size for each in members):
+        return  # The cause is a missing reference value, which has a note of its own.
+    apart = np.flatnonzero(np.isnan(fit.offset).all(axis=0))
+    if names := [members[i].comparison.name for i in apart]:
+        has, it = ("has", "it") if len(names) == 1 else ("have", "them")
+        raise KclinkError(
+            f"{listed(names)} {has} no path to the root, {study.info.root}: "
+            f"no lab is left to link {it}."
+        )
