@@ -105,7 +105,7 @@ def _refuse_apart(study: Study, members: Sequence[OwnScale], fit: Fit) -> None:
     if any(np.isnan(each.does.x).all() and each.rows.size for each in members):
         return  # The cause is a missing reference value, which has a note of its own.
     apart = np.flatnonzero(np.isnan(fit.offset).all(axis=0))
-    if names := [members[i].comparison.name for i in apart]:
+    if names := [members[i].comparison.name for i in apart.tolist()]:
         has, it = ("has", "it") if len(names) == 1 else ("have", "them")
         raise KclinkError(
             f"{listed(names)} {has} no path to the root, {study.info.root}: "
