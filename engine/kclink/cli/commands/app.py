@@ -1,3 +1,4 @@
+import errno
 import os
 import signal
 import socket
@@ -13,6 +14,8 @@ from kclink.errors import KclinkError
 from kclink.paths import app_root
 from kclink.store import Store
 
+USUAL_PORTS = range(8501, 8601)
+
 
 @program.command()
 def app(
@@ -27,31 +30,62 @@ def app(
     read_only: Annotated[
         bool, typer.Option("--read-only", help="Let nobody save, even on loopback.")
     ] = False,
+    behind: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The host name of a proxy that passes viewers on."),
+    ] = None,
 ) -> None:
     """Open the app."""
     if writable and read_only:
         raise KclinkError("Give either --writable or --read-only, not both.")
-    if writable or read_only:
-        os.environ[WRITABLE] = "1" if writable else "0"
-    print(f"The store is {Store.open().path}")
-    if not is_loopback(host):
+    shared = bool(behind) or not is_loopback(host)
+    may_write = writable or (not read_only and is_writable(None if shared else host))
+    store, port = Store.open(), free_port(host, port)
+    address = socket.gethostname() if host in ("0.0.0.0", "::") else host
+    print(f"kclink is starting at http://{f'[{address}]' if ':' in address else address}:{port}")
+    print(f"The store is {store.path}")
+    if shared:
         print("Anyone who can reach the port can read every study: kclink has no login.")
-    if not is_writable(host):
+    if not may_write:
         print("Read-only: viewers can try what-ifs, and cannot save, import or delete.")
-    elif not is_loopback(host):
+    elif shared:
         print("They can also save, import and delete.")
-    sys.stdout.flush()
+    print("Ctrl+C stops it.", flush=True)
 
     command = [sys.executable, "-m", "streamlit", "run", str(app_root() / "app.py")]
+    command += ["--server.address", host, "--server.port", str(port)]
     # Without a browser address, Streamlit asks an outside service for this machine's own.
-    command += ["--server.address", host, "--browser.serverAddress", _reached_at(host)]
-    command += ["--server.port", str(port)] if port else []
-    command += ["--server.headless", "true"] if no_browser else []
+    command += ["--browser.serverAddress", behind or address]
+    command += ["--logger.hideWelcomeMessage", "true"]
+    command += ["--server.headless", "true"] if no_browser or behind else []
+    if is_loopback(host):
+        # Else a web page could point a name of its own at this machine, and read the studies.
+        for name in dict.fromkeys(["localhost", "127.0.0.1", host, behind or host]):
+            command += ["--server.allowedHosts", name]
+    launch(command, {**os.environ, WRITABLE: "1" if may_write else "0"})
+
+
+def launch(command: list[str], environment: dict[str, str]) -> None:
     if os.name == "posix":
-        os.execv(sys.executable, command)
+        os.execve(sys.executable, command, environment)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    raise typer.Exit(subprocess.call(command))
+    raise typer.Exit(subprocess.call(command, env=environment))
 
 
-def _reached_at(host: str) -> str:
-    return socket.gethostname() if host in ("0.0.0.0", "::") else host
+def free_port(host: str, wanted: int | None) -> int:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for port in [wanted] if wanted else USUAL_PORTS:
+        try:
+            socket.create_server((host, port), family=family).close()
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                raise KclinkError(
+                    f"kclink cannot listen on port {port} of {host}: {error.strerror}. "
+                    "--host takes an address of this machine, and --port a port that you may use."
+                ) from None
+        else:
+            return port
+    raise KclinkError(
+        f"Port {port} is in use, perhaps by a kclink that is running already. "
+        "Stop that, or choose another port with --port."
+    )
