@@ -1,20 +1,9 @@
-from dataclasses import replace
-
 import pytest
 
 from kclink import KclinkError
 from kclink.model.scenario import Scenario
 from kclink.store import Store
-from tests.support.studies import study_of
-
-
-def made(value, study_id="made-up"):
-    study = study_of([{"lab": "A", "value": value, "u": 1}, {"lab": "B", "value": 0, "u": 1}])
-    return replace(study, info=study.info.but(id=study_id))
-
-
-def revision(store, study_id="made-up"):
-    return dict(store.studies().select("id", "revision").iter_rows())[study_id]
+from tests.store.making import made, revision
 
 
 def test_a_study_is_not_overwritten_unasked(home):

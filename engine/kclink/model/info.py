@@ -1,5 +1,6 @@
 """Everything about a study but its tables: the content of study.toml."""
 
+import re
 from collections import Counter
 from typing import Annotated, Self
 
@@ -11,14 +12,18 @@ from kclink.model.budget import Budget
 from kclink.model.choices import DoeRule, LinkMethod, Scale, SigmaRule
 from kclink.model.comparison import Comparison, Link
 
+_DEVICE = re.compile(r"(?i)con|prn|aux|nul|(?:com|lpt)[0-9¹²³]")
+
 
 def _safe_id(text: str) -> str:
     plain = all(each.isalnum() or each in "-_." for each in text)
-    if not (plain and text[:1].isalnum() and len(text) <= 80):
+    if not (plain and text[:1].isalnum() and len(text) <= 80 and len(text.encode()) <= 240):
         raise ValueError(
             f"'{text}' cannot be a study's id. Use up to 80 letters, digits, '-', '_' and '.', "
             "starting with a letter or a digit."
         )
+    if text.endswith(".") or _DEVICE.fullmatch(text.partition(".")[0]):
+        raise ValueError(f"'{text}' cannot be a study's id, since Windows allows no such folder.")
     return text
 
 

@@ -1,6 +1,6 @@
 """The numbers of a study's description that can differ from point to point."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from kclink.model.base import Frozen
@@ -10,10 +10,15 @@ Change = Callable[[dict[str, float]], dict[str, float] | float | None]
 Part = TypeVar("Part", bound=Frozen)
 
 
-def map_per_point(info: StudyInfo, change: Change) -> StudyInfo:
-    """`info` with `change` applied to each of its tables of point → number."""
+def map_per_point(info: StudyInfo, change: Change, points: Sequence[str] = ()) -> StudyInfo:
+    """`info` with `change` applied to each of its tables of point → number.
+
+    With `points`, one number for all points counts as a table with that number at each.
+    """
 
     def one(numbers: Any) -> Any:
+        if points and isinstance(numbers, int | float):
+            numbers = dict.fromkeys(points, numbers)
         return change(numbers) if isinstance(numbers, dict) else numbers
 
     def fields(part: Part, *names: str, by_name: str | None = None) -> Part:

@@ -3,17 +3,19 @@
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
 import polars as pl
 
 from kclink.errors import KclinkError
+from kclink.store.faults import explained
 
 Connection = duckdb.DuckDBPyConnection
 
 LONGEST_WAIT = 30.0
+IN_USE = ("Could not set lock", "another process", "already open in")
 # DuckDB would otherwise download extensions on demand.
 CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
@@ -35,10 +37,11 @@ def connected(path: Path, write: bool = False) -> Iterator[Connection]:
                 yield connection
                 if write:
                     connection.commit()
+                    # On a nearly full disk a write stays in the log, and caches watch this file.
+                    with suppress(OSError):
+                        path.touch()
         except (duckdb.Error, OSError) as error:
-            cause = str(error).splitlines()[0]
-            action = "written" if write else "read"
-            raise KclinkError(f"The store {path} cannot be {action}: {cause}") from error
+            raise explained(path, error, write) from error
 
 
 def frame(connection: Connection, query: str, parameters: object = None) -> pl.DataFrame:
@@ -52,7 +55,7 @@ def _wait_for(path: Path, write: bool) -> Connection:
         try:
             return duckdb.connect(path, read_only=not write, config=CONFIG)
         except duckdb.IOException as error:
-            if "lock" not in str(error).lower() and "another process" not in str(error):
+            if not any(sign in str(error) for sign in IN_USE):
                 raise
             if time.monotonic() > deadline:
                 raise KclinkError(

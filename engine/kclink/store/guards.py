@@ -1,17 +1,26 @@
 """What must hold before a study is written. Each check runs inside the writing transaction."""
 
-from kclink.errors import KclinkError
+from kclink.errors import KclinkError, unknown
 from kclink.store.connection import Connection
 
 
-def free(connection: Connection, study_id: str) -> None:
+def stored(connection: Connection, study_id: str) -> str:
+    """The study is in the store. Gives its revision."""
+    query = "SELECT id, revision FROM studies ORDER BY shipped, id"
+    revisions: dict[str, str] = dict(connection.execute(query).fetchall())
+    if study_id not in revisions:
+        raise unknown("study", study_id, revisions)
+    return revisions[study_id]
+
+
+def free(connection: Connection, study_id: str, replaceable: bool = False) -> None:
     """Ids name folders, so two may not differ in case alone."""
     for taken, shipped in connection.execute("SELECT id, shipped FROM studies").fetchall():
         if taken.casefold() == study_id.casefold():
-            replaceable = taken == study_id and not shipped
+            replace = ", or replace it" if replaceable and taken == study_id and not shipped else ""
             raise KclinkError(
                 f"A {'shipped ' if shipped else ''}study with the id '{taken}' exists already. "
-                f"Choose another id{', or replace it' if replaceable else ''}."
+                f"Choose another id{replace}."
             )
 
 

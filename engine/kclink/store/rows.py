@@ -1,5 +1,6 @@
 """A study as rows of the store's tables, and back."""
 
+import json
 import uuid
 from collections.abc import Iterable
 
@@ -9,17 +10,19 @@ from kclink.model.info import StudyInfo
 from kclink.model.scenario import Scenario
 from kclink.model.study import Study
 from kclink.model.tables import EXTRA
+from kclink.store import guards
 from kclink.store.connection import Connection, frame
 
 PARTS = ("comparisons", "points", "participants", "results", "printed")
 
 
-def insert_study(connection: Connection, study: Study, shipped: bool) -> None:
-    info = study.info
+def insert_study(connection: Connection, study: Study, shipped: bool) -> str:
+    """Gives the new revision."""
+    info, revision = study.info, uuid.uuid4().hex
     connection.execute(
         "INSERT INTO studies VALUES (?, ?, ?, ?, ?, ?, ?)",
         [
-            *(info.id, info.title, info.quantity, shipped, uuid.uuid4().hex),
+            *(info.id, info.title, info.quantity, shipped, revision),
             info.model_dump_json(exclude_defaults=True),
             study.extra_columns,
         ],
@@ -45,11 +48,16 @@ def insert_study(connection: Connection, study: Study, shipped: bool) -> None:
         results = results.select(~extras, extras=pl.concat_list(extras))
     frames = (comparisons, study.points, study.participants, results, study.printed)
     for table, part in zip(PARTS, frames, strict=True):
-        connection.register("incoming", part.with_row_index("position"))
-        connection.execute(
-            f"INSERT INTO {table} BY NAME SELECT ? AS study, * FROM incoming", [info.id]
-        )
-        connection.unregister("incoming")
+        insert(connection, table, info.id, part.with_row_index("position"))
+    return revision
+
+
+def insert(connection: Connection, table: str, study_id: str, rows: pl.DataFrame) -> None:
+    connection.register("incoming", rows)
+    connection.execute(
+        f"INSERT INTO {table} BY NAME SELECT ? AS study, * FROM incoming", [study_id]
+    )
+    connection.unregister("incoming")
 
 
 def delete_study(connection: Connection, study_id: str) -> None:
@@ -59,12 +67,11 @@ def delete_study(connection: Connection, study_id: str) -> None:
         connection.execute(f"DELETE FROM {table} WHERE study = ?", [study_id])
 
 
-def select_study(connection: Connection, study_id: str) -> Study | None:
+def select_study(connection: Connection, study_id: str) -> Study:
+    guards.stored(connection, study_id)
     found = connection.execute(
         "SELECT info, extra_columns FROM studies WHERE id = ?", [study_id]
     ).fetchall()
-    if not found:
-        return None
 
     def part(table: str) -> pl.DataFrame:
         query = f"SELECT * EXCLUDE (study, position) FROM {table} WHERE study = ? ORDER BY position"
@@ -75,12 +82,19 @@ def select_study(connection: Connection, study_id: str) -> Study | None:
         pl.col("extras").list.get(i).alias(EXTRA + name) for i, name in enumerate(extra_columns)
     )
     return Study.assemble(
-        StudyInfo.model_validate_json(info),
+        StudyInfo.checked(json.loads(info), f"The stored study '{study_id}' cannot be read"),
         part("points"),
         part("participants"),
         part("results").with_columns(extras).drop("extras").rechunk(),
         part("printed"),
     )
+
+
+def select_scenarios(connection: Connection, study_id: str) -> list[Scenario]:
+    found = connection.execute(
+        "SELECT scenario FROM scenarios WHERE study = ? ORDER BY name", [study_id]
+    ).fetchall()
+    return [Scenario.from_json(text) for (text,) in found]
 
 
 def put_scenarios(connection: Connection, study_id: str, scenarios: Iterable[Scenario]) -> None:

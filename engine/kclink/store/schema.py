@@ -1,9 +1,15 @@
 """The store's tables, and the version that they carry."""
 
+from collections.abc import Callable
+from pathlib import Path
+
 from kclink.errors import KclinkError
 from kclink.store.connection import Connection
 
 VERSION = 1
+VERSION_KEY = "schema_version"
+MIGRATIONS: dict[int, Callable[[Connection], object]] = {}
+"""For each earlier version, the step that takes a store from it to the next."""
 
 # DuckDB takes `u` and `U` for one name, so no table has both.
 TABLES = """
@@ -49,16 +55,28 @@ CREATE TABLE cmc_claims (
 
 def create(connection: Connection) -> None:
     connection.execute(TABLES)
-    set_meta(connection, "schema_version", str(VERSION))
+    set_meta(connection, VERSION_KEY, str(VERSION))
 
 
-def read_meta(connection: Connection) -> dict[str, str]:
-    """The store's facts about itself. Refuses a store from a newer release."""
-    meta = dict(connection.execute("SELECT key, value FROM meta").fetchall())
-    if int(meta["schema_version"]) > VERSION:
+def read_meta(connection: Connection, path: Path) -> dict[str, str]:
+    """The store's facts about itself; none if it is blank. Refuses what this release can't read."""
+    columns = connection.execute(
+        "SELECT table_name, column_name FROM duckdb_columns() WHERE NOT internal"
+    ).fetchall()
+    if not columns:
+        return {}
+    meta: dict[str, str] = {}
+    if {("meta", "key"), ("meta", "value")} <= set(columns):
+        meta = dict(connection.execute("SELECT key, value::VARCHAR FROM meta").fetchall())
+    if not (meta.get(VERSION_KEY) or "").isdecimal():
         raise KclinkError(
-            f"The store has schema version {meta['schema_version']}, from a newer kclink; "
-            f"this one reads version {VERSION}. Upgrade to open it."
+            f"{path} is another program's database, not a kclink store. It was left as it is. "
+            "Move it away, or set KCLINK_HOME to another folder."
+        )
+    if int(meta[VERSION_KEY]) > VERSION:
+        raise KclinkError(
+            f"The store {path} has format {meta[VERSION_KEY]}, from a newer kclink; this one reads "
+            f"format {VERSION}. It was left as it is. Upgrade to open it."
         )
     return meta
 

@@ -35,3 +35,9 @@ def refresh(connection: Connection) -> None:
             rows.delete_study(connection, study.info.id)
             rows.insert_study(connection, study, shipped=True)
     schema.set_meta(connection, KEY, fingerprint())
+
+
+def fill_gap(connection: Connection, study_id: str) -> None:
+    """Bring in the shipped study that a user's study of the same id has kept out until now."""
+    if any(folder.name == study_id for folder in shipped_folders()):
+        refresh(connection)

@@ -1,19 +1,20 @@
 """The library's studies and their saved scenarios."""
 
-from collections.abc import Iterable
-from contextlib import AbstractContextManager
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 import polars as pl
 
-from kclink.errors import KclinkError, unknown
+from kclink.errors import KclinkError
 from kclink.model.scenario import Scenario
 from kclink.model.study import Study
 from kclink.paths import home
-from kclink.store import guards, rows, schema, shipped
+from kclink.store import guards, rows, schema
 from kclink.store.connection import Connection, connected, frame
+from kclink.store.opening import prepare
 
 FILE_NAME = "kclink.duckdb"
 
@@ -28,33 +29,18 @@ class Store:
     def open(cls, folder: Path | None = None) -> Self:
         """The store in `folder`, or the user's own; made and filled on first use."""
         store = cls((folder or home()) / FILE_NAME)
-        if not store._is_current():
-            try:
-                store.path.parent.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise KclinkError(
-                    f"The store's folder {store.path.parent} cannot be made: {error.strerror}. "
-                    "Set KCLINK_HOME to a folder that you can write to."
-                ) from None
-            with store.writing() as connection:
-                if not _has_tables(connection):
-                    schema.create(connection)
-                if schema.read_meta(connection).get(shipped.KEY) != shipped.fingerprint():
-                    shipped.refresh(connection)
+        prepare(store.path)
         return store
-
-    def _is_current(self) -> bool:
-        if not self.path.exists():
-            return False
-        with self.reading() as connection:
-            meta = schema.read_meta(connection) if _has_tables(connection) else {}
-        return meta.get(shipped.KEY) == shipped.fingerprint()
 
     def reading(self) -> AbstractContextManager[Connection]:
         return connected(self.path)
 
-    def writing(self) -> AbstractContextManager[Connection]:
-        return connected(self.path, write=True)
+    @contextmanager
+    def writing(self) -> Iterator[Connection]:
+        with connected(self.path, write=True) as connection:
+            # A newer release may have upgraded the store while this one was running.
+            schema.read_meta(connection, self.path)
+            yield connection
 
     def studies(self) -> pl.DataFrame:
         """id, title, quantity, shipped, and a revision that changes whenever the study does."""
@@ -93,10 +79,7 @@ class Store:
 
     def load(self, study_id: str) -> Study:
         with self.reading() as connection:
-            study = rows.select_study(connection, study_id)
-        if study is None:
-            raise unknown("study", study_id, self.studies()["id"])
-        return study
+            return rows.select_study(connection, study_id)
 
     def save(
         self,
@@ -116,22 +99,20 @@ class Store:
             if replace or revision is not None:
                 guards.changeable(connection, study_id, revision)
                 rows.delete_study(connection, study_id)
-            guards.free(connection, study_id)
+            guards.free(connection, study_id, replaceable=True)
             rows.insert_study(connection, study, shipped=False)
             rows.put_scenarios(connection, study_id, scenarios)
 
     def scenarios(self, study_id: str) -> list[Scenario]:
         with self.reading() as connection:
-            found = connection.execute(
-                "SELECT scenario FROM scenarios WHERE study = ? ORDER BY name", [study_id]
-            ).fetchall()
-        return [Scenario.from_json(text) for (text,) in found]
+            return rows.select_scenarios(connection, study_id)
 
     def save_scenario(self, study_id: str, scenario: Scenario, replace: bool = False) -> None:
         if not scenario.name.strip():
             raise KclinkError("Give the scenario a name to save it under.")
         key = [study_id, scenario.name]
         with self.writing() as connection:
+            guards.stored(connection, study_id)
             gone = connection.execute(
                 "DELETE FROM scenarios WHERE study = ? AND name = ? RETURNING name", key
             ).fetchall()
@@ -148,7 +129,3 @@ class Store:
             connection.execute(
                 "DELETE FROM scenarios WHERE study = ? AND name = ?", [study_id, name]
             )
-
-
-def _has_tables(connection: Connection) -> bool:
-    return bool(connection.execute("SELECT 1 FROM duckdb_tables() LIMIT 1").fetchall())
