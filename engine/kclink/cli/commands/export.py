@@ -1,0 +1,45 @@
+from typing import Annotated
+
+import typer
+
+from kclink.api.export import means_folder, write_export
+from kclink.cli.options import SourceArgument, with_options
+from kclink.cli.output import Format, print_edits
+from kclink.cli.program import program
+from kclink.library.options import Options, evaluate_source
+from kclink.library.sources import saved_scenarios
+from kclink.reports.study_folder import current_name
+
+OUT = (
+    "A report (.pdf, .docx), the numbers (.xlsx, .csv, .json), every chart (.zip), "
+    "one chart (.svg, .png), or a study folder (no suffix)."
+)
+
+
+@program.command()
+@with_options
+def export(
+    source: SourceArgument,
+    out: Annotated[str, typer.Argument(metavar="OUT", help=OUT)],
+    options: Options,
+    participant: Annotated[
+        str | None, typer.Option(metavar="LAB", help="This lab's sheet, with the others coded.")
+    ] = None,
+    chart: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The chart for .svg or .png.")
+    ] = None,
+    minutes: Annotated[
+        bool, typer.Option("--minutes", help="Only the edits, their effects and the findings.")
+    ] = False,
+) -> None:
+    """Write a report, a workbook, charts or a study folder."""
+    evaluation = evaluate_source(source, options)
+    saved = saved_scenarios(source) if means_folder(out) else None
+    write_export(source, evaluation, out, options.get("point"), participant, chart, minutes)
+    if saved is None:
+        print_edits(evaluation, Format.TABLE)
+        print(f"Wrote {out}.")
+        return
+    print(f"Wrote the whole study, as stored, to the folder {out}.")
+    if evaluation.scenario.edits:
+        print(f"The edits are its scenario '{current_name(evaluation, saved)}'.")

@@ -1,0 +1,189 @@
+"""One participant's sheet, with the other labs coded."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import polars as pl
+
+from kclink.analysis import summary, tables
+from kclink.analysis.findings import findings
+from kclink.charts import palette
+from kclink.charts.doe import CROWDED, doe_plot
+from kclink.errors import KclinkError, listed
+from kclink.evaluation import Evaluation, evaluate
+from kclink.model.edits.base import Edit
+from kclink.notation import counted
+from kclink.reports import scope
+from kclink.reports.coding import Coding
+from kclink.reports.dataset import Dataset, core_tables, provenance
+from kclink.reports.document import Block, Document, Figure, Paragraph, Subheading
+from kclink.reports.record import edited_words, footer, record
+from kclink.reports.sections.closing import remarks
+from kclink.reports.sections.findings import finding_blocks
+from kclink.reports.sections.introduction import method
+from kclink.reports.sections.results import reference_values
+from kclink.reports.text import sentences
+
+OTHERS = "other labs"
+MOST_LISTED = 60
+"""Of a larger comparison, the plots show the other labs and no table lists them."""
+
+
+class Sheet:
+    """All but the edits and the fingerprints comes from the coded study."""
+
+    def __init__(self, evaluation: Evaluation, participant: str, point: str | None = None) -> None:
+        self._named = evaluation
+        self._coding = coding = Coding(evaluation.original, evaluation.study, participant)
+        self._coded = evaluate(coding.study())
+        numbers = pl.selectors.float()
+        if not self._coded.results.select(numbers).equals(evaluation.results.select(numbers)):
+            raise KclinkError("This study cannot be coded without changing its numbers.")
+        self._point = point and coding.points[point]
+        self._is_own = coding.own.gather(evaluation.study.layout.participant)
+        self._own = scope.narrowed(self._coded.on().filter(self._is_own), self._point)
+        if self._own.is_empty():
+            raise KclinkError(f"{participant} has no result{f' at {point}' if point else ''}.")
+        code = "(?:{})".format("|".join(coding.codes.values()))
+        self._codes = re.compile(rf"\b{code}(?:(?:, | and ){code})*\b")
+
+    def document(self) -> Document:
+        coded, point = self._coded, self._point
+        chapters = {
+            "Your results": self._own_results(),
+            "Edits": (Paragraph(f"{words}.") for words in self._edits()),
+            "Findings": finding_blocks(coded, self._findings()),
+            "Among the participants": self._among_the_others(),
+            "Reference values": reference_values(coded, point),
+            "Method": (
+                replace(each, text=self._prose(each.text))
+                for each in (*method(coded), *remarks(coded, point))
+            ),
+        }
+        return Document(
+            "Participant's sheet",
+            coded.study.info.title,
+            self._facts(),
+            edited_words(self._named, named=False),
+            footer(self._named),
+            {title: found for title, blocks in chapters.items() if (found := list(blocks))},
+        )
+
+    def dataset(self) -> Dataset:
+        found = core_tables(self._coded, self._point)
+        found["results"] = found["results"].sort("comparison", "point", "lab", "date")
+        found["links"] = found["links"].drop("labs")
+        notes = [self._prose(each.text) for each in remarks(self._coded, self._point)]
+        return Dataset(
+            {"participant": self._coding.name} | provenance(self._named, self._point),
+            {"Participant": self._coding.name} | self._facts(),
+            edited_words(self._named, named=False),
+            self._edits(),
+            notes,
+            (),
+            found | {"findings": self._findings()},
+        )
+
+    def _facts(self) -> dict[str, str]:
+        own = self._own.unique(["comparison", "lab"], maintain_order=True)
+        taken = (
+            comparison + ("" if lab == self._coding.name else f" (as {lab})")
+            for comparison, lab in own.select("comparison", "lab").iter_rows()
+        )
+        facts = {
+            "Quantity": self._coded.study.info.quantity,
+            "Took part in": listed(taken),
+            "Point": self._point or "",
+            **record(self._named),
+        }
+        return {name: words for name, words in facts.items() if words}
+
+    def _prose(self, text: str) -> str:
+        """Without codes: a participant knows its source and the linking labs by name."""
+        return self._codes.sub(lambda found: OTHERS if " " in found[0] else "another lab", text)
+
+    def _edits(self) -> list[str]:
+        """Without the reasons, which are free text."""
+        named = self._named
+        told = [
+            self._coding.blot(words, short_too=True)
+            for edit, words in zip(named.scenario.edits, named.edits, strict=True)
+            if self._may_be_told(edit)
+        ]
+        if untold := len(named.edits) - len(told):
+            told.append(f"{counted(untold, 'edit concerns', 'edits concern')} {OTHERS}")
+        return told
+
+    def _may_be_told(self, edit: Edit) -> bool:
+        fields = edit.model_dump()
+        if "group" in fields or "source" in fields or fields.get("lab") in self._coding.hidden:
+            return False
+        others = self._named.study.participants.filter(~self._coding.own)
+        if comparison := fields.get("comparison"):
+            others = others.filter(comparison=comparison)
+        return fields.get("lab") not in others["lab"].to_list()
+
+    def _findings(self) -> pl.DataFrame:
+        own = self._own.select("comparison", "lab")
+        found = findings(self._coded, self._point).drop("message")
+        found = found.join(own, on=own.columns, how="semi", maintain_order="left")
+        return found.with_columns(
+            finding=pl.Series(map(self._prose, found["finding"]), dtype=pl.String)
+        )
+
+    def _own_results(self) -> Iterator[Block]:
+        coded, verdicts = self._coded, self._own["verdict"].drop_nulls()
+        passed = int((verdicts == "satisfactory").sum())
+        if verdicts.len() > 1:
+            share = "All" if passed == verdicts.len() else f"{passed} of"
+            answer = f"{share} {verdicts.len()} scored results are satisfactory."
+        elif verdicts.len():
+            answer = f"The scored result is {verdicts[0]}."
+        else:
+            answer = "No result is scored."
+        yield Paragraph(f"Results are judged on {summary.scale_words(coded)}.", lead=answer)
+        for scale in dict.fromkeys((coded.scale(), "own", coded.scale("linked"))):
+            yield from scope.first_rows(
+                f"Results of {self._coding.name} on {summary.scale_words(coded, scale)}",
+                coded.on(scale)[self._own["row"]],
+                scope.placed(coded, partial(tables.results_table, coded, scale=scale)),
+            )
+
+    def _among_the_others(self) -> Iterator[Block]:
+        coded = self._coded
+        yield Paragraph(
+            "The other labs have codes that were drawn at random. "
+            "A code says nothing about a lab or its turn in the comparison."
+        )
+        points = scope.points_in_detail(coded, self._own)
+        yield from scope.points_left_out(points, self._own, "This section shows")
+        for point in points:
+            yield Subheading(point)
+            yield Paragraph(
+                sentences(
+                    *summary.reference_sentences(coded, point),
+                    *summary.chi2_sentences(coded, None, point),
+                )
+            )
+            yield self._figure(point)
+            results = coded.on(point=point)
+            if results.height <= MOST_LISTED:
+                yield from scope.first_rows(
+                    f"All results at {point} on {summary.scale_words(coded)}",
+                    results.sort(~pl.col("row").is_in(self._own["row"].implode()), "label"),
+                    partial(tables.results_table, coded),
+                )
+
+    def _figure(self, point: str) -> Figure:
+        """In the order of the DoEs, which says nothing about that of the labs."""
+        name = self._coding.name
+        groups = self._is_own.replace_strict({True: name, False: OTHERS}, return_dtype=pl.String)
+        colours = ((name, palette.BLUE), (OTHERS, palette.GREY))
+        plot = doe_plot(self._coded, point, groups=(groups, colours), height=220)
+        data = plot.data.sort("doe", "label").with_columns(order=pl.int_range(pl.len()))
+        if data.height > CROWDED:
+            # Drawn last, so that the crowd does not hide it.
+            data = data.sort(pl.col("group") == name, maintain_order=True)
+        return Figure(f"DoE {point}", replace(plot, data=data))

@@ -1,0 +1,103 @@
+// The look of a PDF. `layout.Pages` arrives as JSON, and a string is never read as markup.
+#let doc = json(bytes(sys.inputs.content))
+#let (navy, grey, alarm) = (rgb("#1f3a5f"), luma(90), rgb("#a63c00"))
+#let tones = ("": none, bad: rgb("#fbe0d0"), warn: rgb("#fdf1cf"))
+
+#let warning = block(
+  width: 100%, inset: 4pt, fill: tones.bad, stroke: 0.6pt + alarm,
+  align(center, text(9.5pt, fill: alarm, weight: "bold", doc.edited)),
+)
+
+#set document(title: doc.title, author: "kclink", description: doc.kind)
+#set text(10.5pt, font: ("Libertinus Serif", "New Computer Modern Math", "DejaVu Sans Mono"))
+// Without ligatures, a search finds what was typed.
+#set text(lang: "en", hyphenate: false, ligatures: false)
+#set par(spacing: 0.95em)
+#set page(
+  paper: "a4",
+  margin: (x: 20mm, top: if doc.edited == "" { 24mm } else { 30mm }, bottom: 22mm),
+  header: context {
+    set block(spacing: 5pt)
+    if here().page() > 1 { block(text(8.5pt, fill: grey, doc.running_title + h(1fr) + doc.kind)) }
+    if doc.edited != "" { warning }
+  },
+  footer: context text(8.5pt, fill: grey)[
+    #doc.footer #h(1fr) Page #here().page() of #counter(page).final().first()
+  ],
+)
+#show heading: set text(fill: navy)
+#show heading.where(level: 1): set text(14pt)
+#show heading.where(level: 1): set block(above: 1.7em, below: 0.9em)
+#show heading.where(level: 2): set text(11.5pt)
+#show heading.where(level: 2): set block(above: 1.5em, below: 0.8em)
+
+// A word that is wider than its place may break anywhere.
+#let breakable(words, longest) = {
+  if words.len() <= longest { return words }
+  show regex("\S{" + str(longest + 1) + ",}"): word => word.text.clusters().map(box).join()
+  words
+}
+
+#let caption(noun, item) = text(9.5pt)[*#noun #item.number.* #breakable(item.caption, 80)]
+
+#let grid-of(item) = block(above: 1.4em, below: 1.4em, breakable: item.rows.len() > 15, {
+  block(sticky: true, below: 0.6em, caption("Table", item))
+  set text(item.font_size * 1pt)
+  set par(leading: 0.45em)
+  let room = item.widths.map(width => calc.max(int((width - 8) / item.font_size / 0.46), 4))
+  table(
+    columns: item.widths.map(width => width * 1fr),
+    align: item.numeric.map(numeric => if numeric { right } else { left }),
+    inset: (x, _) => (left: (4 + item.indents.at(x)) * 1pt, right: 4pt, y: 3.4pt),
+    stroke: (_, y) => (bottom: 0.3pt + luma(205)),
+    table.header(
+      table.hline(stroke: 0.8pt + navy),
+      ..item.header.zip(room).map(((words, longest)) => table.cell(
+        fill: rgb("#eef2f7"), strong(breakable(words, longest)),
+      )),
+      table.hline(stroke: 0.5pt + navy),
+    ),
+    ..item.rows.map(row => row.zip(room).map((((words, tone), longest)) => table.cell(
+      fill: tones.at(tone), breakable: false, breakable(words, longest),
+    ))).flatten(),
+    table.hline(stroke: 0.8pt + navy),
+  )
+})
+
+#let picture-of(item) = block(above: 1.2em, below: 1.4em, width: 100%, breakable: false, {
+  align(center, image(bytes(item.svg), format: "svg", width: item.width * 1pt, alt: item.caption))
+  block(above: 0.5em, caption("Figure", item))
+})
+
+#let text-of(item) = block(sticky: item.introduces, par({
+  if item.lead != "" { strong(breakable(item.lead, 80)) + " " }
+  for (position, run) in item.runs.enumerate() {
+    if calc.odd(position) { sub(typographic: false, run) } else { breakable(run, 80) }
+  }
+}))
+
+#if doc.contents { v(22mm) }
+#block(below: 0.9em, text(12pt, fill: grey, upper(doc.kind)))
+#block(below: 1.2em, text(20pt, fill: navy, weight: "bold", breakable(doc.title, 40)))
+#line(length: 100%, stroke: 0.8pt + navy)
+#grid(
+  columns: (auto, 1fr), column-gutter: 14pt, row-gutter: 7pt,
+  ..doc.facts.map(((name, words)) => (text(fill: grey, name), breakable(words, 60))).flatten(),
+)
+#if doc.contents {
+  v(12mm)
+  outline(depth: 1)
+  pagebreak()
+}
+
+#for item in doc.items {
+  if item.is == "Heading" {
+    heading(level: item.level, numbering: (..) => item.number, item.text)
+  } else if item.is == "Text" {
+    text-of(item)
+  } else if item.is == "Grid" {
+    grid-of(item)
+  } else {
+    picture-of(item)
+  }
+}

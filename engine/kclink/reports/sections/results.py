@@ -1,0 +1,131 @@
+"""Reference values, links, each point's degrees of equivalence, and χ²."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import polars as pl
+
+from kclink.analysis import summary, tables
+from kclink.charts.chain import chain_plot
+from kclink.charts.doe import doe_plot
+from kclink.charts.scores import score_plot
+from kclink.errors import listed
+from kclink.evaluation import Evaluation
+from kclink.reports.document import Block, Figure, Paragraph, Section, Subheading
+from kclink.reports.scope import (
+    MOST_RESULTS,
+    first_rows,
+    narrowed,
+    placed,
+    points_in_detail,
+    points_left_out,
+    worst_rows,
+)
+from kclink.reports.text import sentences
+
+MOST_WITH_SCORE_PLOTS = 3
+"""With more points than this, the overview of the summary stands for their score plots."""
+
+
+def reference_values(evaluation: Evaluation, point: str | None = None) -> Iterator[Block]:
+    references = narrowed(evaluation.references, point)
+    known = references.drop_nulls("value")
+    yield from first_rows(
+        "Reference values, with k = 2",
+        known,
+        placed(evaluation, partial(tables.references_table, evaluation)),
+    )
+    published = [
+        name
+        for name in references["comparison"].unique(maintain_order=True)
+        if name not in known["comparison"] and not evaluation.study.info.comparison(name).measured
+    ]
+    if published:
+        yield Paragraph(
+            f"The DoEs of {listed(published)} are taken as published, without a reference value."
+        )
+
+
+def _links(evaluation: Evaluation, point: str | None = None) -> Iterator[Block]:
+    links = narrowed(evaluation.links, point)
+    if links.is_empty():
+        return
+    yield Paragraph(
+        f"Each correction Δ leads the whole way to the scale of {evaluation.study.info.root}."
+    )
+    yield chain_figure(evaluation, links["point"][0])
+    yield from first_rows("The links, with k = 2", links, partial(tables.links_table, evaluation))
+
+
+def chain_figure(evaluation: Evaluation, point: str) -> Figure:
+    return Figure(f"Links {point}", chain_plot(evaluation, point))
+
+
+def doe_figure(evaluation: Evaluation, point: str, scale: str | None = None) -> Figure:
+    other = "" if evaluation.scale(scale) == evaluation.scale() else f" {scale}"
+    return Figure(f"DoE{other} {point}", doe_plot(evaluation, point, scale, height=250))
+
+
+def score_figures(evaluation: Evaluation, point: str) -> Iterator[Figure]:
+    for name in ("En", "z"):
+        plot = score_plot(evaluation.on(point=point), name, height=150)
+        description = f"{summary.SCORE_TITLES[name]} of each lab at {point}, with its limits"
+        yield Figure(f"{name} {point}", replace(plot, description=description))
+
+
+def _results(evaluation: Evaluation, point: str | None = None) -> Iterator[Block]:
+    results = evaluation.on(point=point)
+    points = points_in_detail(evaluation, results)
+    yield from points_left_out(points, results, "This section shows")
+    scales = sorted(
+        {"own", evaluation.scale("linked")}, key=lambda each: each != evaluation.scale()
+    )
+    for name in points:
+        yield Subheading(name)
+        yield Paragraph(
+            sentences(
+                summary.z_sentence(evaluation, point=name),
+                *summary.reference_sentences(evaluation, name),
+            ),
+            lead=summary.headline(evaluation, point=name),
+        )
+        yield doe_figure(evaluation, name)
+        for scale in scales:
+            judging = ", the judging scale" if len(scales) > 1 and scale == scales[0] else ""
+            yield from worst_rows(
+                f"Results at {name} on {summary.scale_words(evaluation, scale)}{judging}",
+                evaluation.on(scale, name),
+                partial(_results_table, evaluation, scale),
+                MOST_RESULTS // (len(points) * len(scales)),
+            )
+        if len(points) <= MOST_WITH_SCORE_PLOTS:
+            yield from score_figures(evaluation, name)
+
+
+def _results_table(evaluation: Evaluation, scale: str, rows: pl.DataFrame) -> pl.DataFrame:
+    table = tables.results_table(evaluation, rows, scale)
+    if scale == "own":
+        return table
+    # The measured values are in the own scale's table.
+    return table.drop(pl.selectors.matches(r"(?s)^(x( \[.*)?|U\(x\))$"))
+
+
+def _consistency(evaluation: Evaluation, point: str | None = None) -> Iterator[Block]:
+    tests = narrowed(evaluation.consistency, point)
+    if (made := tests["consistent"].drop_nulls()).len() > 1:
+        passed = "All" if made.all() else f"{made.sum()} of"
+        yield Paragraph(f"{passed} {made.len()} χ² tests find the results consistent.")
+    yield from first_rows(
+        "The χ² test, and the σ that z is measured in",
+        tests,
+        partial(tables.consistency_table, evaluation),
+    )
+
+
+SECTIONS = [
+    Section("Reference values", 30, reference_values, reference_values),
+    Section("Links", 35, _links, _links),
+    Section("Results", 40, _results, _results),
+    Section("Consistency", 45, _consistency, _consistency),
+]

@@ -1,0 +1,113 @@
+"""What can I send?"""
+
+from functools import partial
+
+import streamlit as st
+
+from kclink.notation import counted
+from kclink.reports.coding import participant_choices
+from kclink.reports.formats import Export
+from kclink.reports.scope import MOST_POINTS
+from kclink.reports.study_folder import zipped_study
+from kclink.store import Store
+from pages.widgets import data, downloads, frame, minutes, show
+
+view = frame.view()
+evaluation, study = view.evaluation, view.study
+edits = evaluation.scenario.edits
+
+if edits:
+    show.answer(
+        f"The draft report and the minutes are ready to send, with {counted(len(edits), 'edit')}."
+    )
+    unexplained = sum(not each.reason for each in edits)
+    show.text(
+        "Every file says that its numbers are edited.",
+        f"{counted(unexplained, 'edit has', 'edits have')} no reason yet: add it below."
+        if unexplained
+        else "",
+    )
+else:
+    show.answer("The report is ready to send, with the study as stored.")
+    show.text("Edits from the What-if page go into it with their reasons, and make the minutes.")
+
+point = None
+if study.points.height > 1:
+    if st.toggle(show.plain(f"Only {view.point}"), key="report-one-point"):
+        point = view.point
+    elif study.points.height > MOST_POINTS:
+        show.caption(
+            f"A report draws {MOST_POINTS} of these {study.points.height:,} points: those with the "
+            "most results that are not satisfactory. The workbook has them all."
+        )
+wanted = partial(Export, evaluation, point=point)
+status = downloads.Status()
+
+first, second, third = st.columns(3, border=True)
+with first:
+    show.section("Comparison report")
+    show.caption("Participants, method, reference values, tables, plots, χ², links and findings.")
+    status.buttons("report", {"PDF": wanted(".pdf"), "Word": wanted(".docx")}, primary=True)
+with second:
+    show.section("Minutes")
+    show.caption("The edits with their reasons, what each changed, and the findings that remain.")
+    files = {"PDF": wanted(".pdf", minutes=True), "Word": wanted(".docx", minutes=True)}
+    status.buttons("minutes", files, disabled="" if edits else "There are no edits yet.")
+with third:
+    show.section("Sheet for one participant")
+    show.caption("Its results among the others', which are coded. No other lab is named.")
+    with st.container(horizontal=True):
+        lab = st.selectbox(
+            "Participant",
+            participant_choices(study),
+            key=f"participant-{study.info.id}",
+            label_visibility="collapsed",
+            width=150,
+        )
+        files = {"PDF": wanted(".pdf", participant=lab), "Word": wanted(".docx", participant=lab)}
+        status.buttons("sheet", files, disabled="" if lab else downloads.NO_RESULTS)
+
+no_results = downloads.NO_RESULTS if study.results.is_empty() else ""
+first, second, third = st.columns(3, border=True)
+with first:
+    show.section("Numbers")
+    show.caption("In full precision. CSV has the results; the other two have every table.")
+    files = {"Excel": wanted(".xlsx"), "CSV": wanted(".csv"), "JSON": wanted(".json")}
+    status.buttons("numbers", files)
+with second:
+    show.section("Charts")
+    show.caption("Each as SVG and as PNG, with its caption.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        status.buttons("charts", {"All, as ZIP": wanted(".zip")}, disabled=no_results)
+        one_chart = st.toggle("Choose one", disabled=bool(no_results)) and not no_results
+with third:
+    show.section("Study folder")
+    show.caption("The whole study as stored, with its scenarios, for another kclink to open.")
+    st.download_button(
+        "Folder, as ZIP",
+        partial(zipped_study, evaluation, data.ask(Store.scenarios, study.info.id)),
+        f"{study.info.id}.zip",
+        "application/zip",
+        icon=downloads.ICON,
+        on_click="ignore",
+    )
+
+if one_chart:
+    figures = downloads.figures(wanted(".svg"))
+    with st.container(horizontal=True):
+        name = st.selectbox(
+            "Chart",
+            figures,
+            format_func=lambda each: figures[each].plot.description,
+            label_visibility="collapsed",
+            width=800,
+        )
+        status.buttons(
+            "chart", {"SVG": wanted(".svg", chart=name), "PNG": wanted(".png", chart=name)}
+        )
+    show.plot(figures[name].plot)
+
+if edits:
+    show.section("The edits and their reasons")
+    minutes.edit_list(view)
+status.wait()
