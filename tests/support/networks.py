@@ -71,7 +71,7 @@ def dense_fit(rows, rho, transfer, shared):
     )
     member = (comparison[:, None] == np.unique(comparison)).astype(float)
     same_comparison, same_lab = member @ member.T > 0, lab[:, None] == lab
-    u_s = np.array([shared.get(name, 0) for name in lab])
+    u_s = np.array([shared.get(name, 0.0) for name in lab])
     u_own = np.sqrt(u**2 - u_s**2)
     within = np.outer(u_s, u_s) * same_comparison
     np.fill_diagonal(within, u**2 + np.array([transfer.get(c, 0) for c in comparison]) ** 2)

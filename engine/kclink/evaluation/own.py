@@ -25,6 +25,8 @@ from kclink.model.comparison import Comparison
 from kclink.model.study import Study
 
 EPSILON = float(np.finfo(float).eps)
+UNRELIABLE = 1e-2
+"""The share of u above which a value's float error shows in its scores."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ def evaluate_comparison(study: Study, comparison: Comparison, notes: Notes) -> O
         for column in ("value", "u", "included")
     )
     point = study.layout.point if whole else study.layout.point[rows]
-    if comparison.transfer_U is not None:
+    if comparison.transfer_U:
         u = np.hypot(u, study.per_point(comparison.transfer_U, missing=0)[point] / K)
     results = Sample(x, u, point, study.points.height)
     method = method_of(comparison, has_uncertainties=not (rows.size and np.isnan(u).all()))
@@ -99,16 +101,13 @@ class _Comparison:
         return self._finish(stated, np.zeros_like(results.x), does, chi2)
 
     def measured(self, notes: Notes) -> OwnScale:
-        point = self.results.point
-        is_reference = self._is_reference()
+        results, is_reference = self.results, self._is_reference()
         centre = self._centre()
-        centred = replace(self.results, x=self.results.x - centre[point])
+        centred = replace(results, x=results.about(centre, results.x))
         consensus = self._consensus(centred, centre, is_reference)
         notes.add_remarks(self.comparison.name, consensus.remarks)
 
-        weight = np.zeros_like(centred.x)
-        if consensus.weight is not None:
-            weight[self.included] = consensus.weight
+        weight = self._for_all(consensus.weight)
         if consensus.kept is not None:
             left_out = np.flatnonzero(self.included)[~consensus.kept]
             self.included = self.included.copy()
@@ -117,14 +116,14 @@ class _Comparison:
         counted = centred.where(self.included)
         does = replace(
             centred,
-            x=centred.x - consensus.value[point],
+            x=results.about(consensus.value, centred.x),
             u=self._u_doe(consensus, weight, is_reference),
         )
 
         self._mark(np.isnan(does.x), Unscored.NO_REFERENCE)
         self._mark(is_reference, Unscored.REFERENCE_LAB)
-        if self.method not in ("reference-lab", "stated"):
-            self._mark(self.included & (counted.n == 1)[point], Unscored.ALONE)
+        if self.method not in ("reference-lab", "stated") and (alone := counted.n == 1).any():
+            self._mark(self.included & alone[results.point], Unscored.ALONE)
         notes.add(
             self.comparison.name,
             f"There is no reference value: {_NO_REFERENCE.get(self.method, 'all are left out')}.",
@@ -134,6 +133,13 @@ class _Comparison:
         if self.method == "stated":
             reference = stated_reference(self.study, self.comparison)
         return self._finish(reference, weight, does, self._chi2(counted))
+
+    def _for_all(self, of_included: Floats | None) -> Floats:
+        if of_included is not None and of_included.size == self.rows.size:
+            return of_included
+        numbers = np.zeros(self.rows.size)
+        numbers[self.included] = 0 if of_included is None else of_included
+        return numbers
 
     def _note_left_out(self, results: Ints, notes: Notes) -> None:
         labs = self.study.results["lab"].gather(self.rows[results])
@@ -157,7 +163,7 @@ class _Comparison:
         if self.method not in _FOLLOW_EVERY_RESULT or np.isnan(counted.u).any():
             return np.nan_to_num(counted.median(counted.x))
         precision = 1 / counted.u**2
-        return np.nan_to_num(counted.sum(precision * counted.x) / counted.sum(precision))
+        return np.nan_to_num(counted.sum(precision, counted.x) / counted.sum(precision))
 
     def _consensus(self, centred: Sample, centre: Floats, is_reference: Mask) -> Consensus:
         if self.method == "stated":
@@ -173,7 +179,7 @@ class _Comparison:
 
     def _u_doe(self, consensus: Consensus, weight: Floats, is_reference: Mask) -> Floats:
         settings, results = self.study.info.settings, self.results
-        u, u_ref = results.u, np.hypot(consensus.u, self.stability)[results.point]
+        u, u_ref = results.u, results.each(np.hypot(consensus.u, self.stability))
         if settings.add_tau and consensus.tau is not None:
             u = np.sqrt(u**2 + consensus.tau[results.point] ** 2)
         if settings.doe_uncertainty == "independent":
@@ -183,7 +189,8 @@ class _Comparison:
         else:
             with_reference = weight * u**2
         # The reference lab's repeats are fully correlated, as in its reference value.
-        with_reference[is_reference] = u[is_reference] * consensus.u[results.point[is_reference]]
+        repeats = np.flatnonzero(is_reference)
+        with_reference[repeats] = u[repeats] * consensus.u[results.point[repeats]]
         return equivalence.covariance(u, u_ref, with_reference)
 
     def _chi2(self, counted: Sample) -> ChiSquared:
@@ -201,7 +208,8 @@ class _Comparison:
     ) -> OwnScale:
         reference = Estimate(consensus.value, np.hypot(consensus.u, self.stability))
         u_scale = reference.u * np.nan if self.comparison.reports == "linked-doe" else reference.u
-        noise = 4 * EPSILON * np.abs(self.results.x)
+        noise = np.abs(self.results.x)
+        noise *= 4 * EPSILON
         return OwnScale(
             comparison=self.comparison,
             method=self.method,
@@ -237,9 +245,8 @@ def _explained(consensus: Consensus) -> Mask:
 
 def _note_limits(study: Study, own: OwnScale, notes: Notes) -> None:
     def note(results: Mask, text: str) -> None:
-        at = np.zeros(study.points.height, dtype=bool)
-        at[own.results.point[results]] = True
-        notes.add(own.comparison.name, text, at)
+        if results.any():
+            notes.add(own.comparison.name, text, own.results.where(results).n > 0)
 
     has_u = ~np.isnan(own.results.u)
     scored = own.unscored == 0
@@ -261,7 +268,7 @@ def _note_limits(study: Study, own: OwnScale, notes: Notes) -> None:
         "A result that all but sets the reference value has no U(D) left, and so no Eₙ.",
     )
     note(
-        own.noise > 1e-2 * own.results.u,
+        own.noise > UNRELIABLE * own.results.u,
         "The values have more digits than the arithmetic holds, so the scores are not reliable. "
         "Subtract a nominal value from them.",
     )

@@ -56,13 +56,14 @@ def score_all(
     study: Study, does: Sample, scored: Mask, included: Mask, u_ref: Floats, noise: Floats
 ) -> Scores:
     sigma, remarks = _sigma(study, does.where(scored & included))
-    doe = np.where(scored, does.x, np.nan)
+    doe = does.x if scored.all() else np.where(scored, does.x, np.nan)
+    zeta = scores.score(doe, does.u, noise)
     return Scores(
         sigma=sigma,
-        En=scores.score(doe, K * does.u, noise),
-        z=scores.score(doe, sigma[does.point], noise),
-        z_prime=scores.score(doe, np.hypot(sigma, u_ref)[does.point], noise),
-        zeta=scores.score(doe, does.u, noise),
+        En=zeta / K,
+        z=scores.score(doe, does.each(sigma), noise),
+        z_prime=scores.score(doe, does.each(np.hypot(sigma, u_ref)), noise),
+        zeta=zeta,
         remarks=remarks,
     )
 

@@ -22,8 +22,7 @@ from kclink.model.tables import RESULT_KEY
 VERDICT = pl.Enum(limits.VERDICTS)
 SCORES = ("En", "z", "z_prime", "zeta")
 
-_VERDICTS = pl.Series([*limits.VERDICTS, None], dtype=VERDICT)
-_REASONS = pl.Series([None, *UNSCORED_WORDS.values()], dtype=pl.Enum(UNSCORED_WORDS.values()))
+_REASON = pl.Enum(UNSCORED_WORDS.values())
 
 
 def tabulate(
@@ -53,10 +52,10 @@ class _Grid:
     def __init__(self, study: Study, present: Sequence[Mask]) -> None:
         self._shape = len(present), study.points.height
         self._part, self._point = np.nonzero(np.reshape(present, self._shape))
-        self.points = study.points["point"].gather(self._point)
+        self.points = study.points["point"][self._point]
 
     def words(self, of_part: Iterable[str]) -> pl.Series:
-        return pl.Series(list(of_part), dtype=pl.String).gather(self._part)
+        return pl.Series(list(of_part), dtype=pl.String)[self._part]
 
     def array(self, of_part: Iterable[NDArray[Any]]) -> NDArray[Any]:
         return np.reshape(list(of_part), self._shape)[self._part, self._point]
@@ -124,9 +123,20 @@ def _judged(
     for name in SCORES:
         values = score(name)
         codes = (limits.en_verdict if name == "En" else limits.z_verdict)(values)
-        codes[np.isnan(values)] = len(limits.VERDICTS)
-        columns[name], verdicts[f"{name}_verdict"] = _floats(values), _VERDICTS.gather(codes)
-    return columns | verdicts | {"unscored": _REASONS.gather(unscored)}
+        columns[name] = _floats(values)
+        verdicts[f"{name}_verdict"] = _enum(VERDICT, codes, ~np.isnan(values))
+    return columns | verdicts | {"unscored": _enum(_REASON, unscored - np.uint8(1), unscored > 0)}
+
+
+def _enum(kind: pl.Enum, positions: NDArray[np.uint8], present: Mask) -> pl.Series:
+    if not present.any():
+        return _nulls(kind, present.size)
+    codes = pl.Series(positions)
+    return (codes if present.all() else codes.set(pl.Series(~present), None)).cat.to(kind)
+
+
+def _nulls(kind: pl.DataType, size: int) -> pl.Series:
+    return pl.Series([None], dtype=kind).new_from_index(0, size)
 
 
 def linked_name(column: str) -> str:
@@ -161,11 +171,16 @@ def _results(
         does, scores = linking.does, linking.scores
         on_linked = _judged(does.x, does.u, lambda name: score_of(scores, name), linking.unscored)
     else:
-        on_linked = {name: column.clear(size) for name, column in on_own.items()}
-    measured = pl.Series(gathered(lambda each: np.full(each.rows.size, each.comparison.measured)))
-    return study.results.select(
-        *RESULT_KEY,
-        included=pl.Series(gathered(lambda each: each.included)),
-        value=pl.when(measured).then("value"),
-        value_U=pl.when(measured).then(K * pl.col("u")),
-    ).hstack(pl.DataFrame(on_own | {linked_name(name): each for name, each in on_linked.items()}))
+        nulls = {kind: _nulls(kind, size) for kind in {each.dtype for each in on_own.values()}}
+        on_linked = {name: nulls[column.dtype] for name, column in on_own.items()}
+    value, u = study.results["value"], study.results["u"]
+    if not all(each.comparison.measured for each in own.values()):
+        published = gathered(lambda each: np.full(each.rows.size, not each.comparison.measured))
+        value, u = (column.set(pl.Series(published), None) for column in (value, u))
+    return pl.DataFrame(
+        {name: study.results[name] for name in RESULT_KEY}
+        | {"included": pl.Series(gathered(lambda each: each.included))}
+        | {"value": value, "value_U": K * u}
+        | on_own
+        | {linked_name(name): each for name, each in on_linked.items()}
+    )

@@ -34,15 +34,19 @@ class ChiSquared:
 
 def critical_value(dof: Floats) -> Floats:
     """The upper 95 % point of χ²."""
-    distinct, position = np.unique(dof, return_inverse=True)
-    return np.asarray(chdtri(distinct, SIGNIFICANCE))[position]
+    whole = np.nan_to_num(dof).astype(np.intp)
+    distinct = np.flatnonzero(np.bincount(whole, minlength=1)[1:]) + 1
+    table = np.full(whole.max(initial=0) + 1, np.nan)
+    table[distinct] = chdtri(distinct, SIGNIFICANCE)
+    return table[whole]
 
 
 def about_weighted_mean(values: Sample) -> ChiSquared:
     """Σ(x − x̄)²/u² of measured values (Cox 2002)."""
-    precision = 1 / values.u**2
-    mean = values.sum(precision * values.x) / values.sum(precision)
-    return ChiSquared(values.sum(precision * (values.x - mean[values.point]) ** 2), values.n)
+    precision = values.u**2
+    np.reciprocal(precision, out=precision)
+    residual = values.about(values.sum(precision, values.x) / values.sum(precision), values.x)
+    return ChiSquared(values.sum(precision, residual, residual), values.n)
 
 
 def about_zero(does: Sample) -> ChiSquared:

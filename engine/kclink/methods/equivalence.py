@@ -17,6 +17,9 @@ def covariance(u: Floats, u_ref: Floats, with_reference: Floats) -> Floats:
 
     Zero where the terms cancel, as they do for a result that is the reference value.
     """
-    separate = u**2 + u_ref**2
-    variance = separate - 2 * with_reference
-    return np.sqrt(np.where(variance <= CANCELLED * separate, 0.0, variance))
+    variance = u**2
+    variance += u_ref**2
+    variance -= with_reference
+    variance -= with_reference
+    variance[variance <= 2 * CANCELLED * with_reference] = 0
+    return np.sqrt(variance, out=variance)

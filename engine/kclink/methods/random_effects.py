@@ -26,25 +26,27 @@ class Weighting:
 
     @classmethod
     def of(cls, sample: Sample, tau2: Floats | None = None) -> Self:
-        precision = 1 / (sample.u**2 if tau2 is None else sample.u**2 + tau2[sample.point])
-        total = sample.sum(precision)
-        mean = sample.sum(precision * sample.x) / total
-        return cls(sample, precision, total, sample.x - mean[sample.point])
+        precision = sample.u**2
+        if tau2 is not None:
+            precision += sample.each(tau2)
+        total = sample.sum(np.reciprocal(precision, out=precision))
+        mean = sample.sum(precision, sample.x) / total
+        return cls(sample, precision, total, sample.about(mean, sample.x))
 
     @property
     def chi2(self) -> Floats:
-        return self.sample.sum(self.precision * self.residual**2)
+        return self.sample.sum(self.precision, self.residual, self.residual)
 
     @property
     def trace(self) -> Floats:
         """Σp − Σp²/Σp, which is Σp(1 − w)."""
         sample = self.sample
-        weight = self.precision / self.total[sample.point]
-        rest = 1 - weight
-        if (dominant := weight > DOMINANT).any():
-            # 1 − w has lost its digits there, and the sum of the other shares has not.
-            rest[dominant] = sample.sum(weight * ~dominant)[sample.point[dominant]]
-        return sample.sum(self.precision * rest)
+        weight = self.precision / sample.each(self.total)
+        if not (dominant := weight > DOMINANT).any():
+            return self.total - sample.sum(self.precision, weight)
+        # 1 − w has lost its digits there, and the sum of the other shares has not.
+        rest = np.where(dominant, sample.each(sample.sum(weight * ~dominant)), 1 - weight)
+        return sample.sum(self.precision, rest)
 
 
 def root_between(

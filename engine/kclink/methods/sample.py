@@ -1,7 +1,7 @@
 """The results of many points as flat arrays, so that a formula runs on all points at once."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, reduce
 from typing import Self
 
 import numpy as np
@@ -23,6 +23,37 @@ class Estimate:
     u: Floats
 
 
+class Index:
+    """Which result is at which point.
+
+    Results usually come point by point. Then sums run over stretches of the array, which is
+    several times faster than adding each to its point.
+    """
+
+    def __init__(self, point: Ints, points: int) -> None:
+        self.point = point
+        self.in_order = point.size > 0 and bool((point[1:] >= point[:-1]).all())
+        if self.in_order:
+            edges = np.flatnonzero(point[1:] != point[:-1]) + 1
+            self._starts = np.append(0, edges)
+            self.n = np.zeros(points, dtype=np.intp)
+            self.n[point[self._starts]] = np.append(edges, point.size) - self._starts
+        else:
+            self.n = np.bincount(point, minlength=points)
+        self.full = self.in_order and self.n.max() * points == point.size
+
+    def sum(self, *factors: Floats) -> Floats:
+        if self.full:
+            rows = (each.reshape(self.n.size, -1) for each in factors)
+            return np.asarray(np.einsum(",".join(["ij"] * len(factors)) + "->i", *rows))
+        values = reduce(np.multiply, factors)
+        if self.in_order:
+            totals = np.full(self.n.size, np.nan)
+            totals[self.n > 0] = np.add.reduceat(values, self._starts)
+            return totals
+        return np.where(self.n > 0, np.bincount(self.point, values, self.n.size), np.nan)
+
+
 @dataclass(frozen=True)
 class Sample:
     """Result i has the value x[i] and standard uncertainty u[i], and belongs to point[i].
@@ -34,29 +65,51 @@ class Sample:
     u: Floats
     point: Ints
     points: int
+    known: list[Index] = field(default_factory=list, repr=False, compare=False)
+    """Holds the index once it is made, so that a copy with another x or u has it too."""
 
     @cached_property
+    def index(self) -> Index:
+        for index in self.known:
+            if index.point is self.point:
+                return index
+        self.known.append(index := Index(self.point, self.points))
+        return index
+
+    @property
     def n(self) -> Ints:
-        return np.bincount(self.point, minlength=self.points)
+        return self.index.n
 
     def where(self, keep: Mask) -> Self:
         if keep.all():
             return self
         return type(self)(self.x[keep], self.u[keep], self.point[keep], self.points)
 
-    def sum(self, values: Floats) -> Floats:
-        totals = np.bincount(self.point, values, minlength=self.points)
-        return np.where(self.n > 0, totals, np.nan)
+    def each(self, per_point: Floats) -> Floats:
+        """The other way round: each result gets its point's number."""
+        return per_point.repeat(self.n) if self.index.in_order else per_point[self.point]
+
+    def sum(self, *factors: Floats) -> Floats:
+        """Of the product of the factors."""
+        return self.index.sum(*factors)
+
+    def about(self, centre: Floats, values: Floats) -> Floats:
+        """Each of the values minus its point's centre."""
+        spread = self.each(centre)
+        return np.subtract(values, spread, out=spread)
 
     def mean(self, values: Floats) -> Floats:
         return self.sum(values) / self.n
 
     def sd(self, values: Floats) -> Floats:
         """The sample standard deviation; NaN below two results."""
-        squares = self.sum((values - self.mean(values)[self.point]) ** 2)
-        return np.sqrt(squares / np.where(self.n > 1, self.n - 1, np.nan))
+        deviations = self.about(self.mean(values), values)
+        return np.sqrt(self.sum(deviations, deviations) / np.where(self.n > 1, self.n - 1, np.nan))
 
     def median(self, values: Floats) -> Floats:
+        if self.index.full:
+            rows = np.sort(values.reshape(self.points, -1))
+            return np.asarray(rows[:, (self.n[0] - 1) // 2] + rows[:, self.n[0] // 2]) / 2
         ordered = np.append(values[np.lexsort((values, self.point))], np.nan)
         start = np.cumsum(self.n) - self.n
         middle = (ordered[start + (self.n - 1) // 2] + ordered[start + self.n // 2]) / 2

@@ -21,23 +21,24 @@ def score(doe: Floats, spread: Floats, noise: Floats) -> Floats:
     """
     ratio = doe / spread
     ratio[np.isinf(ratio)] = np.nan
-    limit = np.rint(ratio)
-    near = np.flatnonzero(np.abs(ratio - limit) <= MOST_SLACK)
-    slack = LEAST_SLACK + noise[near] / spread[near]
-    on_limit = near[(np.abs(ratio[near] - limit[near]) <= slack) & (limit[near] != 0)]
-    ratio[on_limit] = limit[on_limit]
+    gap = np.rint(ratio)
+    gap -= ratio
+    near = np.flatnonzero(np.abs(gap, out=gap) <= MOST_SLACK)
+    limit = np.rint(ratio[near])
+    on_limit = (gap[near] <= LEAST_SLACK + noise[near] / spread[near]) & (limit != 0)
+    ratio[near[on_limit]] = limit[on_limit]
     return ratio
 
 
 def en_verdict(En: Floats) -> NDArray[np.uint8]:
     """Positions in VERDICTS."""
-    return (np.abs(En) > EN_LIMIT).view(np.uint8) * np.uint8(2)
+    return ((En > EN_LIMIT) | (En < -EN_LIMIT)).view(np.uint8) * np.uint8(2)
 
 
 def z_verdict(z: Floats) -> NDArray[np.uint8]:
     """Positions in VERDICTS, for z, z′ and ζ alike."""
-    size = np.abs(z)
-    return (size > Z_WARNING).view(np.uint8) + (size >= Z_ACTION).view(np.uint8)
+    warning, action = (z > Z_WARNING) | (z < -Z_WARNING), (z >= Z_ACTION) | (z <= -Z_ACTION)
+    return warning.view(np.uint8) + action.view(np.uint8)
 
 
 def largest_z(n: int) -> float:

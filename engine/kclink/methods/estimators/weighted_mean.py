@@ -6,11 +6,13 @@ from kclink.methods.sample import Floats, Sample
 
 def weighted_mean(sample: Sample, tau: Floats | None = None) -> Consensus:
     """Mean weighted by 1/(u² + τ²) (Velychko and Gordiyenko 2023, eq. 1 and 2, where τ = 0)."""
-    precision = 1 / (sample.u**2 if tau is None else sample.u**2 + tau[sample.point] ** 2)
-    total = sample.sum(precision)
-    weight = precision / total[sample.point]
+    weight = sample.u**2
+    if tau is not None:
+        weight += sample.each(tau**2)
+    total = sample.sum(np.reciprocal(weight, out=weight))
+    weight /= sample.each(total)
     return Consensus(
-        value=sample.sum(weight * sample.x),
+        value=sample.sum(weight, sample.x),
         u=1 / np.sqrt(total),
         tau=total * 0 if tau is None else tau,
         weight=weight,
