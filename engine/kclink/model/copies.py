@@ -1,11 +1,13 @@
-"""Many variants of one point as one study, so that a single evaluation tries them all."""
+"""Many variants of some points as one study, so that a single evaluation tries them all."""
+
+from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
 
 from kclink.methods.sample import Ints
 from kclink.model.per_point import map_per_point
-from kclink.model.study import Study
+from kclink.model.study import Layout, Study
 
 
 def copies_of_point(study: Study, point: str, copies: int) -> tuple[Study, Ints]:
@@ -13,15 +15,31 @@ def copies_of_point(study: Study, point: str, copies: int) -> tuple[Study, Ints]
 
     With n such rows, result i of copy c is row c·n + i.
     """
-    rows = np.flatnonzero(study.layout.point == study.point_index(point))
-    names = pl.int_range(copies, eager=True).cast(pl.String)
-    results = study.results[np.tile(rows, copies)].with_columns(
-        point=names.gather(np.repeat(np.arange(copies), rows.size))
+    return copies_of_points(study, [point], copies)
+
+
+def copies_of_points(study: Study, points: Sequence[str], copies: int) -> tuple[Study, Ints]:
+    """As `copies_of_point`. With m points, point j of copy c is point c·m + j, and called so."""
+    chosen = np.array([study.point_index(point) for point in points], dtype=np.intp)
+    position = np.full(study.points.height, -1, dtype=np.intp)
+    position[chosen] = np.arange(chosen.size)
+    rows = np.flatnonzero(position[study.layout.point] >= 0)
+    copy = np.arange(copies)[:, None]
+    layout = Layout(
+        point=(copy * chosen.size + position[study.layout.point[rows]]).ravel(),
+        participant=np.tile(study.layout.participant[rows], copies),
+        rows={
+            name: (copy * rows.size + np.flatnonzero(np.isin(rows, own))).ravel()
+            for name, own in study.layout.rows.items()
+        },
     )
+    names = pl.int_range(copies * chosen.size, eager=True).cast(pl.String)
+    results = study.results[np.tile(rows, copies)].with_columns(point=names.gather(layout.point))
 
     def for_each_copy(numbers: dict[str, float]) -> dict[str, float]:
-        return dict.fromkeys(names, numbers[point]) if point in numbers else {}
+        pairs = zip(names.to_list(), [*points] * copies, strict=True)
+        return {name: numbers[point] for name, point in pairs if point in numbers}
 
     info = map_per_point(study.info, for_each_copy).but(budgets=(), notes=())
-    points = pl.DataFrame({"point": names, "unit": study.unit(point)})
-    return Study.assemble(info, points, study.participants, results, study.printed.clear()), rows
+    copied = study.points[np.tile(chosen, copies)].with_columns(point=names)
+    return Study(info, copied, study.participants, results, study.printed.clear(), layout), rows

@@ -1,0 +1,40 @@
+"""A link's correction subtracted, where d = D + Δ adds it."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from kclink.analysis.audit.carry import with_corrections
+from kclink.analysis.audit.numbers import Numbers
+from kclink.analysis.audit.slip import OfFormula, Slip
+from kclink.analysis.audit.trials import Trials
+from kclink.methods.sample import Mask
+from kclink.model.comparison import Link
+
+
+def _whole_way(numbers: Numbers) -> Numbers:
+    return with_corrections(numbers, -numbers["correction"])
+
+
+def _one_step(link: Link, numbers: Numbers) -> Numbers:
+    shape, correction = numbers.shape, numbers["correction"].copy()
+    info = shape.study.info
+    above = np.nan_to_num(correction[:, shape.columns(link.parent)])
+    step = correction[:, shape.columns(link.child)] - above
+    for name in info.comparison_names:
+        if link.child in info.path_to_root(name):
+            correction[:, shape.columns(name)] -= 2 * step
+    return with_corrections(numbers, correction)
+
+
+def correction_sign(trials: Trials, differs: Mask) -> Iterator[Slip]:
+    links, name = trials.study.info.links, "correction-sign"
+    if links:
+        yield OfFormula(name, "the sign of the correction (Δ subtracted)", 1, _whole_way)
+    for link in links if len(links) > 1 else ():
+        words = f"the sign of the correction from {link.child} to {link.parent}"
+        yield OfFormula(name, words, 2, partial(_one_step, link))
+
+
+FINDERS = (correction_sign,)
