@@ -4,10 +4,11 @@ import polars as pl
 import streamlit as st
 
 from kclink.analysis import summary, tables
+from kclink.analysis.audit.tables import marked_references, marked_results, marked_tests
 from kclink.charts.doe import doe_plot
 from kclink.charts.scores import overview_plot, score_plot
 from kclink.model.choices import SCALES
-from pages.widgets import about, findings, frame, show
+from pages.widgets import about, audit, findings, frame, show
 
 view = frame.view()
 about.stop_without_results(view)
@@ -52,11 +53,19 @@ about.remarks(view, scale)
 with st.container(horizontal=True, vertical_alignment="bottom"):
     show.section(f"Results at {point}")
     scores = ("En", "z", "z_prime", "zeta") if st.toggle("Show z′ and ζ") else ("En", "z")
-show.paged(results, lambda rows: tables.results_table(evaluation, rows, scale, scores), "results")
+printed = audit.compared(evaluation, point)
+show.paged(
+    results,
+    lambda rows: marked_results(
+        tables.results_table(evaluation, rows, scale, scores), rows, printed, scale
+    ),
+    "results",
+)
+audit.differences(view, marked=True)
 references = evaluation.references.filter(pl.col("point") == point)
 show.section("Reference value and consistency")
-show.table(tables.references_table(evaluation, references))
-show.table(tables.consistency_table(evaluation, tests))
+show.table(marked_references(tables.references_table(evaluation, references), references, printed))
+show.table(marked_tests(tables.consistency_table(evaluation, tests), tests, printed))
 
 findings.section(view)
 

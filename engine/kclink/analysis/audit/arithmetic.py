@@ -76,7 +76,9 @@ class Working:
             return one_digit_more(number, unit)
 
         def difference(first: float, second: float) -> str:
-            return "" if math.isnan(first + second) else f"{fine(first)} − {_bracketed(fine(second))}"
+            return (
+                "" if math.isnan(first + second) else f"{fine(first)} − {_bracketed(fine(second))}"
+            )
 
         match quantity:
             case "doe":

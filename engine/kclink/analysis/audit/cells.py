@@ -29,7 +29,8 @@ def placed(study: Study, point: str | None = None) -> pl.DataFrame:
     """
     printed = study.printed.with_row_index("cell")
     if study.points.height == 1:
-        printed = printed.with_columns(pl.col("point").fill_null(study.point_names[0]))
+        only = pl.when(pl.col("quantity").is_in(list(TITLES))).then(pl.lit(study.point_names[0]))
+        printed = printed.with_columns(pl.col("point").fill_null(only))
     if point is not None:
         printed = printed.filter(pl.col("point") == point)
 

@@ -65,7 +65,9 @@ class Judge:
         self._trials, self._differs = trials, differs
         self._recomputed = trials.like_printed(trials.recomputed)
         self.sd = scatter(trials, predicted(trials, right.numbers, ()))
-        self._unexplained = np.where(differs, UNEXPLAINED_COST + np.log(self.sd), self.fit(right).cost)
+        self._unexplained = np.where(
+            differs, UNEXPLAINED_COST + np.log(self.sd), self.fit(right).cost
+        )
         scopes = len(trials.study.info.comparisons) + 1
         self._in_comparison = trials.kind * scopes + trials.cells["scope"].to_numpy()
         self._at_point = trials.kind * trials.shape.points.size + trials.point
@@ -89,7 +91,7 @@ class Judge:
 
     def moves(self, fit: Fit, other: Floats | None = None) -> Mask:
         other = self._recomputed if other is None else other
-        return ~(np.abs(fit.centre - other) <= 1e-3 * self._trials.unit)
+        return np.asarray(~(np.abs(fit.centre - other) <= 1e-3 * self._trials.unit))
 
     def candidates(
         self, start: Start, later: tuple[Slip, ...], fit: Fit, parts: Sequence[Fit] = ()
@@ -146,7 +148,9 @@ class Judge:
                 & (np.bincount(group, bits) >= least + max(rarity_of(slips) - COMMON, 0))
             )
             shared_out = least / np.maximum(np.bincount(group, gains), 1)
-            narrowness = np.where(np.isnan(narrowness) & holds[group], shared_out[group], narrowness)
+            narrowness = np.where(
+                np.isnan(narrowness) & holds[group], shared_out[group], narrowness
+            )
         held = ~np.isnan(narrowness)
         if not (held & gains).any():
             return None
@@ -155,6 +159,8 @@ class Judge:
         if not all(isinstance(each, OfCells) for each in slips):
             support -= CONTRADICTED_COST * np.unique(trials.kind[cells][against & ~held]).size
         explained = held & gains
-        throughout = not (against & np.isin(trials.kind[cells], trials.kind[cells][explained])).any()
+        throughout = not (
+            against & np.isin(trials.kind[cells], trials.kind[cells][explained])
+        ).any()
         worth = np.maximum(worth - narrowness, 0.5)
         return Candidate(slips, start, cells[explained], worth[explained], support, throughout)

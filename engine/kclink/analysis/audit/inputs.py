@@ -40,7 +40,7 @@ def result_halves(evaluation: Evaluation, rows: Ints) -> tuple[Floats, Floats]:
             u=pl.coalesce(derived, last_digits(pl.col("uncertainty_text")))
             / pl.col("k").fill_null(1),
         )
-        return digits.to_numpy().T / 2
+        return np.asarray(digits.to_numpy().T / 2)
 
     half = halves(evaluation.study)
     if evaluation.scenario.edits:
@@ -116,7 +116,7 @@ def _get(part: Any, path: Path) -> Any:
     return part
 
 
-def _groups(info: StudyInfo) -> Iterator[list[Path]]:
+def _groups(info: StudyInfo) -> Iterator[Sequence[Path]]:
     """The places of stated numbers; a value comes with its U."""
     yield [("settings", "stated_sigma")]
     for i in range(len(info.comparisons)):

@@ -75,6 +75,7 @@ def read(evaluation: Evaluation, copies: int, with_repeats: bool) -> dict[str, F
         return pl.col(column).cast(pl.Enum(scopes)).to_physical().cast(pl.Int64)
 
     def of_scopes(frame: pl.DataFrame, scope: str, **columns: str) -> dict[str, Floats]:
+        frame = frame.filter(pl.col(scope).is_in(scopes))
         places = frame.select(pl.col("point").cast(pl.Int64), position(scope)).to_numpy()
         copy, point = np.divmod(places[:, 0], points)
         found = {}

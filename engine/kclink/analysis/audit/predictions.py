@@ -120,10 +120,12 @@ class RowSearch:
 
         def misses(*slips: Slip) -> Floats:
             apart = (predicted(trials, numbers, slips) - trials.printed) / self._sd
-            return np.log1p(np.nan_to_num(apart**2, nan=1e12, posinf=1e12))
+            return np.asarray(np.log1p(np.nan_to_num(apart**2, nan=1e12, posinf=1e12)))
 
         best = misses()
-        _, column = np.unique(trials.kind * trials.shape.points.size + trials.point, return_inverse=True)
+        _, column = np.unique(
+            trials.kind * trials.shape.points.size + trials.point, return_inverse=True
+        )
         for slip in later:
             other = misses(slip)
             gain = np.zeros((column.max() + 1, len(best)))

@@ -31,6 +31,16 @@ class Audit:
         return self.cells.filter(pl.col("status") == DIFFERS)
 
     @property
+    def verdict_changes(self) -> pl.DataFrame:
+        """One cell for each verdict that changes: the score itself, if that is printed."""
+        return (
+            self.cells.filter("verdict_changes")
+            .sort(pl.col("quantity") != pl.col("judged"), maintain_order=True)
+            .unique(["comparison", "point", "row", "judged"], keep="first")
+            .sort("cell")
+        )
+
+    @property
     def counts(self) -> dict[str, int]:
         return {status: int((self.cells["status"] == status).sum()) for status in STATUSES}
 

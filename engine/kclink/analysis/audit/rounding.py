@@ -108,7 +108,7 @@ def ranges(trials: Trials, wanted: Mask) -> tuple[Floats, Floats]:
     def reach(way: int) -> Floats:
         found = (way * moves).max(axis=0, initial=0) + _from_block_mates(trials, dials, gains[way])
         untried = np.maximum(found, UNTRIED_MARGIN * summed[way])
-        return np.where(tried[way], found * (1 + MARGIN), untried)
+        return np.asarray(np.where(tried[way], found * (1 + MARGIN), untried))
 
     return base - reach(-1), base + reach(1)
 
@@ -130,8 +130,8 @@ def _corners(
         signs[way] = np.where(idle | harms, 0, way * np.sign(up - down)).astype(np.int8).T.copy()
         with np.errstate(divide="ignore", invalid="ignore"):
             edge = np.abs(np.log((np.abs(gap) - trials.half) / summed[way]))
-        urgency = np.where(way * gap > 0, np.nan_to_num(edge, nan=99, posinf=99), 100)
-        queue += [(urgency[cell], way, cell) for cell in cells.tolist()]
+        urgencies = np.where(way * gap > 0, np.nan_to_num(edge, nan=99, posinf=99), 100)
+        queue += [(float(urgencies[cell]), way, cell) for cell in cells.tolist()]
     queue.sort()
 
     chosen: dict[int, dict[bytes, Corners]] = defaultdict(dict)
@@ -146,7 +146,9 @@ def _corners(
         tried[way][cell] = choose(trials.point[cell], signs[way][cell])
     # A value that does nothing alone can still move a median together with its equals.
     together = dials.together()
-    by_order = any(e.comparison.measured and not e.weight.any() for e in trials.evaluation.own.values())
+    by_order = any(
+        e.comparison.measured and not e.weight.any() for e in trials.evaluation.own.values()
+    )
     for urgency, way, cell in queue if by_order else ():
         point = trials.point[cell]
         if urgency < 100 and len(chosen[point]) < most:

@@ -65,7 +65,9 @@ class Trials:
         self.quantity = cells["quantity"].to_numpy()
         self.kind = cells["quantity"].rank("dense").to_numpy().astype(np.intp)
         """The quantity as a number."""
-        self.of = {name: (cells["quantity"] == name).arg_true().to_numpy() for name in self.shape.printed}
+        self.of = {
+            name: (cells["quantity"] == name).arg_true().to_numpy() for name in self.shape.printed
+        }
         self.of_a_result = ~np.isin(self.quantity, [*OF_SCOPES, *OF_BUDGETS])
         self._most_components = max((len(b.components) for b in study.info.budgets), default=0)
         self.column = self._columns()
@@ -76,11 +78,12 @@ class Trials:
             self.cells[name].fill_null(0).to_numpy().astype(np.intp)
             for name in ("row", "scope", "budget", "component")
         )
-        return np.select(
+        columns: Ints = np.select(
             [self.of_a_result, self.quantity == "budget_u", self.quantity == "budget_contribution"],
             [np.searchsorted(self.rows, row), budget, budget * self._most_components + component],
             scope * self.shape.points.size + self.point,
         )
+        return columns
 
     def tilted(self, x: Floats, u: Floats, stated: Floats) -> Variants:
         """Each input at a place in its interval, from −1 to 1."""
@@ -156,7 +159,7 @@ class Trials:
         for name, rows in self.study.layout.rows.items():
             if shared := shared_components(self.study, name, rows):
                 least[rows] = np.linalg.norm(shared.u, axis=1) * (1 + 1e-6)
-        return np.fmin(least[self.rows], self.u)
+        return np.asarray(np.fmin(least[self.rows], self.u))
 
     def _budgets(self, tilt: Floats) -> dict[str, Floats]:
         if self.shape.printed.isdisjoint(OF_BUDGETS):

@@ -32,7 +32,9 @@ def with_verdicts(evaluation: Evaluation, cells: pl.DataFrame) -> pl.DataFrame:
         verdicts = _tests(evaluation, part) if judged == "chi2" else _scores(evaluation, part)
         found.append(verdicts.select(list(schema)).cast(schema))  # type: ignore[arg-type]
     is_ratio = pl.col("quantity").is_in(["doe", "doe_U", "linked", "linked_U"])
-    stands = pl.when(is_ratio).then(pl.col("status") != DIFFERS).otherwise(pl.col("status") == AGREES)
+    stands = (
+        pl.when(is_ratio).then(pl.col("status") != DIFFERS).otherwise(pl.col("status") == AGREES)
+    )
     return (
         cells.join(pl.concat(found), on="cell", how="left", maintain_order="left")
         .with_columns(

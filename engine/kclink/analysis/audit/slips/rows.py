@@ -48,7 +48,9 @@ def _suspects(trials: Trials, cells: Mask, point: int) -> tuple[Ints, Ints]:
     who = study.participants["institute"].gather(study.layout.participant[trials.rows[rows]])
     own = cells & trials.of_a_result
     differing = np.isin(rows, trials.column[own])
-    changes = np.isin(rows, trials.column[own & np.isin(trials.quantity, ["doe_change", "U_change"])])
+    changes = np.isin(
+        rows, trials.column[own & np.isin(trials.quantity, ["doe_change", "U_change"])]
+    )
     differing |= who.is_in(who.filter(changes).drop_nulls().to_list()).fill_null(False).to_numpy()
 
     miss = np.abs(trials.like_printed(trials.recomputed) - trials.printed) / trials.unit

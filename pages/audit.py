@@ -1,0 +1,66 @@
+"""Does the printed table follow from its inputs?"""
+
+from functools import partial
+from pathlib import Path
+
+import polars as pl
+import streamlit as st
+
+from kclink.analysis.audit import tables, wording
+from kclink.analysis.audit.quantities import STATUSES
+from pages.widgets import about, frame, show
+from pages.widgets.audit import audited
+
+MOST_CAUSES = 12
+
+view = frame.view(with_point=False)
+with st.spinner("Checking the printed numbers…"):
+    found = audited(view.evaluation)
+
+show.answer(wording.headline(found))
+show.text(*wording.remarks(found))
+if found.cells.is_empty():
+    if view.study.printed.is_empty() and (Path(__file__).parent / "import.py").exists():
+        st.page_link("pages/import.py", label="Import a draft", icon=":material/upload:")
+    about.notes_and_sources(view)
+    st.stop()
+if edited := wording.edited(view.evaluation):
+    show.info(f"{edited} {'. '.join(view.evaluation.edits)}.")
+
+if not found.verdict_changes.is_empty():
+    show.section("Verdicts that change")
+    show.paged(found.verdict_changes, partial(tables.verdicts_table, found), "verdicts")
+
+if causes := wording.by_cause(found.differing):
+    show.section("What differs, and why")
+    sheets = -(-len(causes) // MOST_CAUSES)
+    first = MOST_CAUSES * (st.pagination(sheets, key=f"causes-{sheets}") - 1) if sheets > 1 else 0
+    for i, (cause, cells) in enumerate(causes[first : first + MOST_CAUSES], start=first):
+        title, accounts_for = tables.cause_title(cause, cells)
+        st.markdown(f"**{show.plain(title)}.** {show.plain(accounts_for)}")
+        show.paged(cells, partial(tables.working_table, found), f"cause-{i}")
+
+show.section("Every printed number")
+show.table(tables.overview_table(found))
+with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    counts = found.counts
+    statuses = st.pills(
+        "Status",
+        [each for each in reversed(STATUSES) if counts[each]],
+        selection_mode="multi",
+        format_func=lambda each: f"{each.replace('-', ' ').capitalize()} ({counts[each]:,})",
+        label_visibility="collapsed",
+    )
+    st.download_button(
+        "Download as CSV",
+        found.listing().write_csv,
+        f"{view.study.info.id}-audit.csv",
+        "text/csv",
+        icon=":material/download:",
+    )
+chosen = found.cells.filter(pl.col("status").is_in(statuses or STATUSES))
+show.paged(chosen, partial(tables.cells_table, found), "printed")
+
+with st.expander("Method"):
+    show.text(wording.METHOD)
+about.notes_and_sources(view)
