@@ -6,14 +6,20 @@ from kclink.analysis import groups, summary
 from kclink.charts.doe import doe_plot
 from kclink.charts.palette import group_colours
 from kclink.model.grouping import grouping_title, groupings, groups_of
-from pages.widgets import about, frame, grouping, show
+from pages.widgets import about, frame, grouping, pooling, show
 
-view = frame.view()
+frame.enter()
+bar, verdict = st.container(), st.container(gap="xsmall")
+controls = st.container(horizontal=True, vertical_alignment="center")
+if controls.toggle("Pool studies", key="pool", bind="query-params"):
+    pooling.page(bar, verdict, controls)
+    st.stop()
+
+with bar:
+    view = frame.view()
 about.stop_without_results(view)
 evaluation, study = view.evaluation, view.study
-
-verdict = st.container(gap="xsmall")
-with st.container(horizontal=True, vertical_alignment="center"):
+with controls:
     by = st.selectbox(
         "Group by",
         groupings(study),

@@ -3,13 +3,14 @@
 import polars as pl
 import streamlit as st
 
-from kclink.analysis.groups import groups_table
+from kclink.analysis import groups, traceability
 from kclink.charts.groups import distribution_plot
-from kclink.charts.palette import Colours
+from kclink.charts.palette import Colours, group_colours
 from kclink.errors import listed
-from kclink.model.grouping import Merges, groups_of
+from kclink.model.grouping import BY_SOURCE, Merges, grouping_title, groups_of
 from kclink.model.study import Study
 from pages.widgets import show
+from pages.widgets.frame import View
 
 
 def merges(study: Study, by: str) -> Merges:
@@ -46,6 +47,28 @@ def distributions(
             show.plot(distribution_plot(results, name, colours, signed))
     show.caption(
         "Each mark is one result: ● satisfactory, ◆ questionable, ✕ unsatisfactory. "
-        "The box is the group's range, and the line in it its median."
+        "The box is the group's range, and the line in it its median.",
+        "A lab with several results enters the median once, with the median of its own."
+        if (ranges["n"] > ranges["labs"]).any()
+        else "",
     )
-    show.paged(ranges, groups_table, "ranges")
+    show.paged(ranges, groups.groups_table, "ranges")
+
+
+def by_source(view: View, comparison: str) -> None:
+    """One comparison's groups by the direct source or by the top of the chain, unmerged."""
+    show.section("Does the source show in the results?")
+    by = st.segmented_control(
+        "Group by",
+        list(BY_SOURCE),
+        default="traceability",
+        required=True,
+        format_func=lambda each: f"By {grouping_title(each)}",
+        label_visibility="collapsed",
+    )
+    results = groups.grouped(view.evaluation, by, {}, view.point).filter(comparison=comparison)
+    ranges = groups.group_ranges(results)
+    if not ranges.is_empty():
+        show.text(groups.groups_headline(ranges, results), groups.small_groups_caution(ranges))
+        distributions(results, ranges, group_colours(view.study, by, {}), signed=False)
+    show.table(traceability.families_table(view.study, comparison, by))

@@ -1,5 +1,7 @@
 """Scores by region, traceability source or any column (Velychko and Gordiyenko 2023, §3–4)."""
 
+from collections.abc import Mapping, Sequence
+
 import polars as pl
 
 from kclink.analysis.summary import SCORE_TITLES, main_score, score_text
@@ -12,6 +14,20 @@ from kclink.notation import BLANK, counted
 
 ENOUGH_LABS = 5
 """Below this, one lab can decide a group's range and median."""
+POOLED_GROUPINGS = {
+    "rmo": "RMO",
+    "source": "traceability source",
+    "top_source": "top of the traceability chain",
+    "country": "country",
+    "kind": "kind of comparison",
+    "year": "year",
+}
+"""The columns of `library.pool.pool` that results of several studies can be grouped by."""
+POOLING_CAUTION = (
+    "Scores have no unit, so they can be pooled. But each study has its own reference values and "
+    "its own σ, and a small |Eₙ| may come from a wide uncertainty."
+)
+YEAR_RULE = "The year is a comparison's last, or else the one in a result's date."
 
 
 def grouped(
@@ -28,12 +44,51 @@ def grouped(
     return results.filter(pl.col("point") == point)
 
 
+def pooled_groups(pooled: pl.DataFrame, by: str) -> pl.DataFrame:
+    """Results of several studies in the shape of `grouped`, the groups sorted by their names."""
+    return pooled.with_columns(
+        group=by,
+        label=pl.when("named").then(pl.format("{} ({})", "who", "comparison")).otherwise("who"),
+    ).sort(pl.col(by) == NOT_STATED, by, maintain_order=True)
+
+
+def pool_sentence(pooled: pl.DataFrame) -> str:
+    scored = pooled.drop_nulls("verdict")
+    comparisons = scored.select("home", "comparison").n_unique()
+    words = (
+        f"Pooled are {counted(scored.height, 'scored result')} of "
+        f"{counted(scored['who'].n_unique(), 'lab')} in {counted(comparisons, 'comparison')}, "
+        "each on its study's judging scale."
+    )
+    if twice := int(scored["held_twice"].sum()):
+        words += f" More than one study holds {twice} of them; each counts once."
+    return words
+
+
+def filter_sentence(only: Mapping[str, Sequence[str]]) -> str:
+    kept = [f"{POOLED_GROUPINGS[name]} {' or '.join(each)}" for name, each in only.items() if each]
+    return f"Only those with {listed(kept)} are kept." if kept else ""
+
+
+def median_over_labs(score: pl.Expr, *group: str) -> pl.Expr:
+    """On each lab's first row, the median of its own results; null on its other rows.
+
+    The median of these gives a lab one vote, however many points it measured.
+    """
+    lab = (*group, "who")
+    return pl.when(pl.struct(lab).is_first_distinct()).then(score.median().over(lab))
+
+
 def group_ranges(results: pl.DataFrame, pooled: bool = False) -> pl.DataFrame:
     """Each group's range of absolute scores: n counts its results, and labs its laboratories."""
     scored = results.drop_nulls("verdict")
     if pooled:
         scored = scored.with_columns(point=pl.lit(None, pl.String))
     En, z = pl.col("En").abs(), pl.col("z").abs()
+    failing = pl.col("verdict") != "satisfactory"
+    scored = scored.with_columns(
+        lab_En=median_over_labs(En, "point", "group"), lab_z=median_over_labs(z, "point", "group")
+    )
     ranges = scored.group_by("point", "group", maintain_order=True).agg(
         n=pl.len(),
         labs=pl.col("who").n_unique(),
@@ -41,9 +96,10 @@ def group_ranges(results: pl.DataFrame, pooled: bool = False) -> pl.DataFrame:
         En_max=En.max(),
         z_min=z.min(),
         z_max=z.max(),
-        En_median=En.median(),
-        z_median=z.median(),
-        not_satisfactory=(pl.col("verdict") != "satisfactory").sum(),
+        En_median=pl.col("lab_En").median(),
+        z_median=pl.col("lab_z").median(),
+        not_satisfactory=failing.sum(),
+        labs_not_satisfactory=pl.col("who").filter(failing).n_unique(),
     )
     first = pl.col("position").min().over("point")
     return ranges.with_row_index("position").sort(first, "position").drop("position")
@@ -63,6 +119,8 @@ def groups_headline(ranges: pl.DataFrame, results: pl.DataFrame) -> str:
     lowest, highest = ordered.row(0, named=True), ordered.row(-1, named=True)
     if ordered.height == 1:
         return f"Only one group is stated: {lowest['group']}, with {title} {_span(lowest, name)}."
+    if known.height < ranges.drop_nulls(f"{name}_max").height:
+        title = f"Of the stated groups, {title}"
     return f"{title} reaches highest in {spans(highest)} and stays lowest in {spans(lowest)}."
 
 
@@ -92,6 +150,8 @@ def groups_table(ranges: pl.DataFrame) -> pl.DataFrame:
     several = ranges["point"].n_unique() > 1
 
     def cells(row: Row) -> dict[str, str | None]:
+        failing, labs = row["not_satisfactory"], row["labs_not_satisfactory"]
+        of_labs = f", from {counted(labs, 'lab')}" if failing and row["n"] > row["labs"] else ""
         return {
             "Point": row["point"] if several else None,
             "Group": row["group"],
@@ -101,7 +161,7 @@ def groups_table(ranges: pl.DataFrame) -> pl.DataFrame:
             "Median |Eₙ|": score_text("En", row["En_median"]),
             "|z|": _span(row, "z"),
             "Median |z|": score_text("z", row["z_median"]),
-            "Not satisfactory": str(row["not_satisfactory"]),
+            "Not satisfactory": f"{failing}{of_labs}",
         }
 
     return text_table(ranges, cells)

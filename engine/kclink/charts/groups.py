@@ -3,10 +3,11 @@
 import altair as alt
 import polars as pl
 
+from kclink.analysis.groups import median_over_labs
 from kclink.analysis.summary import SCORE_TITLES
 from kclink.charts import palette
 from kclink.charts.palette import Colours
-from kclink.charts.plot import Layers, Plot, in_order, template
+from kclink.charts.plot import INK, Layers, Plot, in_order, template
 from kclink.charts.scores import limit_lines, score_edge, with_score
 
 MOST_POINTS = 5000
@@ -20,7 +21,8 @@ def distribution_plot(
     """`results` are rows of `analysis.groups.grouped`."""
     scored, edge, remarks = results.drop_nulls(name), score_edge(name), []
     if (count := scored["group"].n_unique()) > MOST_GROUPS:
-        largest = scored["group"].value_counts(sort=True).head(MOST_GROUPS)
+        largest = scored["group"].value_counts().sort("count", "group", descending=[True, False])
+        largest = largest.head(MOST_GROUPS)
         scored = scored.join(largest, on="group", how="semi", maintain_order="left")
         remarks.append(f"The {MOST_GROUPS} largest of {count} groups are shown.")
     value = pl.col(name) if signed else pl.col(name).abs()
@@ -31,11 +33,11 @@ def distribution_plot(
     of_labs = pl.when(labs == 1).then(pl.lit(", 1 lab")).otherwise(pl.format(", {} labs", labs))
     size = pl.format("n = {}{}", n, pl.when(n > labs).then(of_labs).otherwise(pl.lit("")))
     order = {group: i for i, (group, _) in enumerate(colours)}
-    scored = scored.with_columns(
+    scored = scored.with_columns(of_lab=median_over_labs(value, "group")).with_columns(
         y=y,
         low=y.min().over("group"),
         high=y.max().over("group"),
-        median=value.median().clip(-edge, edge).over("group"),
+        median=pl.col("of_lab").median().clip(-edge, edge).over("group"),
         heading=pl.format("{}\n{}", pl.col("group").str.replace(" & ", " &\n"), size),
         order=pl.col("group").replace_strict(order, default=len(order)),
         # Neighbours in score land far apart sideways, so that no point hides another.
@@ -56,7 +58,7 @@ def distribution_plot(
     )
     title = SCORE_TITLES[name] if signed else f"|{SCORE_TITLES[name]}|"
     shown = tuple(pair for pair in colours if pair[0] in data["group"])
-    spec = _template(name, title, signed, shown, data.height > 200, height)
+    spec = _template(name, title, signed, shown, data.height > 100, height)
     return Plot(
         spec, data, f"{title} by group: each result, the range and the median", " ".join(remarks)
     )
@@ -91,7 +93,7 @@ def _template(
     boxes = groups.transform_filter("datum.first")
     sideways = alt.expr(f"(datum.jitter - 0.5) * {0.8 * width}")
     points = groups.mark_point(
-        filled=True, size=25 if crowded else 110, opacity=0.9, xOffset=sideways
+        filled=True, size=40 if crowded else 110, opacity=0.9, xOffset=sideways
     ).encode(
         y=y("y"),
         shape=palette.verdict_shape(),
@@ -103,7 +105,9 @@ def _template(
     )
     return alt.layer(
         boxes.mark_rule(strokeWidth=width, opacity=0.16).encode(y=y("low"), y2="high:Q"),
-        boxes.mark_tick(size=width, thickness=2, opacity=1).encode(y=y("median")),
         *limit_lines(name, signed),
         points,
+        boxes.mark_tick(size=width, thickness=2, opacity=0.7).encode(
+            y=y("median"), color=alt.value(INK)
+        ),
     ).properties(height=height)

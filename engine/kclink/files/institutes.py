@@ -33,6 +33,10 @@ class Institute(Frozen):
         return (self.name, *self.aliases)
 
     @property
+    def place(self) -> str | None:
+        return ", ".join(dict.fromkeys(filter(None, (self.city, self.country)))) or None
+
+    @property
     def position(self) -> tuple[float, float] | None:
         if self.latitude is None or self.longitude is None:
             return None

@@ -19,6 +19,8 @@ GROUPINGS = {
     "top-source": "top of the traceability chain",
     "comparison": "comparison",
 }
+BY_SOURCE = {"traceability": 0, "top-source": -1}
+"""Which step of the chain above a lab names its group."""
 
 
 def groupings(study: Study) -> list[str]:
@@ -40,15 +42,17 @@ def grouping_named(study: Study, typed: str) -> str:
 
 def participant_groups(study: Study, by: str, merges: Merges | None = None) -> pl.Series:
     """Each participant's group, for one of GROUPINGS. `merges` defaults to the study's own."""
-    if by != "top-source":
-        names = study.participants["source" if by == "traceability" else by]
-        return _merged(study, by, names, merges)
+    if by not in BY_SOURCE:
+        return _merged(study, by, study.participants[by], merges)
     sources = {name: study.sources(name) for name in study.info.comparison_names}
-    tops = [
-        None if source is None else traceability_chain(source, sources[comparison])[-1]
-        for comparison, source in study.participants.select("comparison", "source").iter_rows()
+    who = study.participants.select("comparison", pl.coalesce("institute", "lab"), "source")
+    names = [
+        traceability_chain(source, sources[comparison])[BY_SOURCE[by]]
+        if (source := stated or sources[comparison].get(name))
+        else None
+        for comparison, name, stated in who.iter_rows()
     ]
-    return _merged(study, by, pl.Series(tops, dtype=pl.String), merges)
+    return _merged(study, by, pl.Series(names, dtype=pl.String), merges)
 
 
 def groups_of(study: Study, by: str, merges: Merges | None = None) -> pl.Series:
