@@ -1,8 +1,10 @@
 """Labs in two comparisons on one scale (Velychko and Gordiyenko 2019, eq. 8 and 9)."""
 
+from collections.abc import Iterable
+
 import polars as pl
 
-from kclink.analysis.summary import score_text
+from kclink.analysis.summary import scale_words, score_text
 from kclink.analysis.tables import Places, Row, text_table
 from kclink.errors import listed
 from kclink.evaluation import Evaluation
@@ -91,6 +93,22 @@ def _comparable(evaluation: Evaluation, point: str | None) -> pl.DataFrame:
     )
 
 
+def repeats_of(
+    names: Iterable[str], evaluations: Iterable[Evaluation]
+) -> list[tuple[Evaluation, pl.DataFrame]]:
+    """One institute's rows in each study that has any. What two studies hold is given once."""
+    its = [shipped_registry().name_of(name) for name in names]
+    key = ["point", "earlier", "later", "earlier_doe", "later_doe"]
+    studies: list[tuple[Evaluation, pl.DataFrame]] = []
+    for evaluation in evaluations:
+        found = repeats(evaluation).filter(pl.col("institute").is_in(its))
+        for _, given in studies:
+            found = found.join(given, on=key, how="anti", maintain_order="left")
+        if not found.is_empty():
+            studies.append((evaluation, found))
+    return studies
+
+
 def why_none(evaluation: Evaluation) -> str:
     if len(evaluation.study.info.comparisons) == 1:
         return "The study has one comparison, so no lab took part twice."
@@ -141,3 +159,11 @@ def repeats_table(evaluation: Evaluation, found: pl.DataFrame) -> pl.DataFrame:
         }
 
     return text_table(found, cells)
+
+
+def how_taken(evaluation: Evaluation, found: pl.DataFrame) -> str:
+    words = f"Changes are later minus earlier, on {scale_words(evaluation, 'linked')}."
+    names = {*found["earlier"], *found["later"]}
+    if all(evaluation.study.info.comparison(name).years for name in names):
+        return words
+    return f"{words} Comparisons that state no years are taken in the study's order."

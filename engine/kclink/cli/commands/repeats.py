@@ -1,5 +1,4 @@
 from kclink.analysis import repeats as repeat_participants
-from kclink.analysis.summary import scale_words
 from kclink.cli.options import SourceArgument, with_options
 from kclink.cli.output import Format, FormatOption, print_edits, print_listing, print_remarks
 from kclink.cli.program import program
@@ -20,5 +19,4 @@ def repeats(source: SourceArgument, options: Options, form: FormatOption = Forma
         repeat_participants.why_none(evaluation),
     )
     if form is Format.TABLE and not found.is_empty():
-        scale = scale_words(evaluation, "linked")
-        print_remarks([f"Changes are later minus earlier, on {scale}."], form)
+        print_remarks([repeat_participants.how_taken(evaluation, found)], form)

@@ -1,0 +1,86 @@
+"""Who gets the unit from whom, how labs changed between comparisons, and how rounds are joined."""
+
+from collections.abc import Iterator
+
+import polars as pl
+
+from kclink.analysis import distances, repeats, rounds, traceability
+from kclink.analysis.summary import scale_words
+from kclink.charts.repeats import repeats_plots
+from kclink.charts.rounds import shift_plot
+from kclink.charts.traceability import graph_plot
+from kclink.charts.world import map_plot
+from kclink.evaluation import Evaluation
+from kclink.reports.document import Block, Figure, Paragraph, Section, Subheading, Table
+from kclink.store import Store
+from kclink.store.institutes import registry
+
+MOST_SHIFT_PLOTS = 6
+
+
+def _traceability(evaluation: Evaluation) -> Iterator[Block]:
+    study = evaluation.study
+    names = traceability.comparisons_with_labs(study)
+    graphs = {name: traceability.nodes(evaluation, name) for name in names}
+    graphs = {name: each for name, each in graphs.items() if each["source"].is_not_null().any()}
+    if not graphs:
+        return
+    known, point = registry(Store.open()), study.point_names[0]
+    for name, nodes in graphs.items():
+        if len(graphs) > 1:
+            yield Subheading(name)
+        yield Paragraph(traceability.traceability_headline(nodes, name))
+        description = f"Traceability in {name}"
+        if nodes["verdict"].is_not_null().any():
+            worst = "worst verdict at any point" if study.points.height > 1 else "verdict"
+            description += f", with each lab's {worst} on {scale_words(evaluation)}"
+        yield Figure(f"Traceability {name}", graph_plot(nodes, description))
+        places = distances.located(nodes, known)
+        if places["latitude"].is_not_null().any():
+            yield Figure(f"Map {name}", map_plot(places))
+        candidates = distances.realisers(study, name, known)
+        nearer = distances.nearer_sources(places, candidates, known).drop_nulls("km")
+        if nearer.is_empty():
+            continue
+        yield Paragraph(f"{distances.nearer_sentence(nearer)} {distances.ONLY_A_PROXY}")
+        yield Table(f"Distances to the sources in {name}", distances.nearer_table(nearer))
+        if candidates:
+            yield Table(
+                "The institutes that this study states to realise the unit",
+                distances.realisers_table(candidates, known, [evaluation], name, point),
+            )
+
+
+def _repeats(evaluation: Evaluation) -> Iterator[Block]:
+    found = repeats.repeats(evaluation)
+    if found.is_empty():
+        return
+    yield Paragraph(repeats.repeats_headline(found))
+    for number, plot in enumerate(repeats_plots(evaluation.study, found), start=1):
+        yield Figure(f"Repeat participants {number}", plot)
+    yield Table(
+        repeats.how_taken(evaluation, found).rstrip("."), repeats.repeats_table(evaluation, found)
+    )
+
+
+def _rounds(evaluation: Evaluation) -> Iterator[Block]:
+    study = evaluation.study
+    if not rounds.round_links(study):
+        return
+    shifts = rounds.shifts(evaluation)
+    yield Table("The reference lab's shift between rounds", rounds.shifts_table(study, shifts))
+    largest = shifts.drop_nulls("shift").sort(
+        pl.col("En").abs(), descending=True, nulls_last=True, maintain_order=True
+    )
+    for point in largest["point"].unique(maintain_order=True).head(MOST_SHIFT_PLOTS):
+        here = shifts.filter(pl.col("point") == point)
+        for row in here.iter_rows(named=True):
+            yield Paragraph(rounds.shift_sentence(study, row))
+        yield Figure(f"Rounds {point}", shift_plot(study, here, point))
+
+
+SECTIONS = [
+    Section("Traceability", 70, _traceability),
+    Section("Repeat participants", 74, _repeats),
+    Section("The reference lab from round to round", 77, _rounds),
+]

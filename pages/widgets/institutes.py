@@ -1,0 +1,67 @@
+"""Adding institutes to the registry."""
+
+import streamlit as st
+
+from kclink.analysis.distances import institutes_table
+from kclink.files.institutes import Institute
+from kclink.notation import plain_number
+from kclink.store import institutes
+from pages.widgets import data, refusals, show
+
+FIELDS = {
+    "name": ("Name", "As your studies print it"),
+    "aliases": ("Other names", "Separated by ;"),
+    "rmo": ("RMO", ""),
+    "country": ("Country", ""),
+    "city": ("City", ""),
+    "latitude": ("Latitude, ° north", "−33.8"),
+    "longitude": ("Longitude, ° east", "151.2"),
+}
+
+
+def _save() -> None:
+    typed = {name: st.session_state[f"institute-{name}"].strip() for name in FIELDS}
+    fields: dict[str, object] = {name: text for name, text in typed.items() if text}
+    fields["aliases"] = [each.strip() for each in typed["aliases"].split(";") if each.strip()]
+    for name in fields.keys() & {"latitude", "longitude"}:
+        # No angle has thousands, so a comma is the decimal sign.
+        fields[name] = plain_number(typed[name].removesuffix("°").replace(",", "."))
+    made = Institute.checked(fields, "The institute was not saved")
+    institutes.save_institute(data.writable_store(), made)
+    for name in FIELDS:
+        st.session_state[f"institute-{name}"] = ""
+
+
+def _delete(name: str) -> None:
+    institutes.delete_institute(data.writable_store(), name)
+
+
+def editor() -> None:
+    added, locked = data.ask(institutes.added_institutes), not data.writable()
+    with st.expander("Your own institutes"):
+        show.caption(
+            "An institute holds for every study that prints one of its names. Under the name of "
+            "one that comes with kclink, it takes that one's place.",
+            data.READ_ONLY if locked else "",
+        )
+        with st.form("institute", border=False):
+            with st.container(horizontal=True):
+                for name, (label, example) in FIELDS.items():
+                    st.text_input(label, placeholder=example, key=f"institute-{name}")
+            st.form_submit_button(
+                "Save the institute",
+                on_click=refusals.attempt,
+                args=("institute", _save),
+                disabled=locked,
+            )
+        refusals.shown("institute")
+        show.table(institutes_table(added))
+        if added:
+            with st.container(horizontal=True, vertical_alignment="bottom"):
+                chosen = st.selectbox("Institute", [each.name for each in added], width=260)
+                st.button(
+                    "Remove",
+                    on_click=refusals.attempt,
+                    args=("institute", _delete, chosen),
+                    disabled=locked,
+                )

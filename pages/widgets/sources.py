@@ -1,0 +1,115 @@
+"""Edits of the traceability: a lab's source, and a component that a source's labs share."""
+
+from functools import partial
+
+import polars as pl
+import streamlit as st
+
+from kclink.analysis import changes, sharing, traceability
+from kclink.model.choices import DOE_RULES, NOT_STATED
+from kclink.model.edits.methods import SetDoeRule, ShareUncertainty
+from kclink.model.edits.results import SetSource
+from kclink.notation import parse_number, typed
+from kclink.store.institutes import registry
+from pages.widgets import data, refusals, session, show
+from pages.widgets.frame import View
+
+
+def editor(view: View, comparison: str, nodes: pl.DataFrame) -> None:
+    current = dict(nodes.select("name", "source").iter_rows())
+    lab = st.selectbox("Lab", current, key=f"source-of-{view.study.info.id}-{comparison}")
+    known = data.ask(registry)
+    here = {known.name_of(name): name for name in current}
+    others = [
+        name for name in (*current, *(e.name for e in known if e.name not in here)) if name != lab
+    ]
+
+    def change(source: str | None) -> None:
+        if source := (source or "").strip():
+            source = lab if source == traceability.REALISES else source
+            # Typed in another case or by another name, it is still the lab that is here.
+            source = source if source in current else here.get(known.name_of(source), source)
+            where = comparison if len(view.study.info.comparisons) > 1 else None
+            session.edit(SetSource, lab=lab, source=source, comparison=where)
+
+    st.selectbox(
+        "Its source",
+        [traceability.REALISES, *others],
+        index=None,
+        placeholder=NOT_STATED,
+        accept_new_options=True,
+        **session.bound(
+            "source",
+            current[lab] and traceability.source_text(lab, current[lab]),
+            partial(refusals.attempt, "source", change),
+        ),
+    )
+    refusals.shown("source")
+    show.caption("Choose one, or type a new name. It is an edit, so the stored study stays.")
+
+
+def shared(view: View, comparison: str, nodes: pl.DataFrame) -> None:
+    show.section("Shared traceability")
+    families = traceability.labs_below(nodes)
+    if view.study.results["u"].is_null().all() or not families:
+        lacking = (
+            "results with uncertainties" if families else "labs that are traceable to a source"
+        )
+        show.text(f"A shared uncertainty component needs {lacking}, and there are none here.")
+        return
+    show.text(
+        "Labs that get the unit from one source have its uncertainty in common, so their results "
+        "are correlated. Give that component to see what follows."
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        source = st.selectbox("Source", families, width=220)
+        _component(view, source)
+        if view.study.info.comparison(comparison).measured:
+            _rule(view)
+    refusals.shown("shared")
+    names = [source, *families[source]]
+    show.caption(sharing.sharers_sentence(view.evaluation, comparison, view.point, names))
+    if sharing.shared_at(view.study, view.point):
+        _effect(view, comparison)
+
+
+def _component(view: View, source: str) -> None:
+    now = sharing.shared_at(view.study, view.point).get(source)
+    field = st.container(width=280)
+    everywhere = view.study.points.height == 1 or st.toggle("At every point")
+
+    def change(text: str) -> None:
+        point = None if everywhere else view.point
+        if text.strip() and (U := parse_number(text)):
+            session.edit(ShareUncertainty, source=source, U=U, point=point)
+        else:
+            session.adopt(sharing.without_sharing(view.evaluation.scenario, source, point))
+
+    field.text_input(
+        show.plain("Shared U (k = 2)" + (f", {view.unit}" if view.unit else "")),
+        placeholder="none",
+        **session.bound(
+            "shared-U", typed(now) if now else "", partial(refusals.attempt, "shared", change)
+        ),
+    )
+
+
+def _rule(view: View) -> None:
+    rule = view.study.info.settings.doe_uncertainty
+    st.selectbox(
+        "Rule for U(D)",
+        DOE_RULES,
+        width=220,
+        help="Only covariance takes a result's correlation with the reference value into U(D).",
+        **session.bound("doe-rule", rule, lambda new: session.edit(SetDoeRule, rule=new)),
+    )
+
+
+def _effect(view: View, comparison: str) -> None:
+    after = view.evaluation
+    before = data.evaluation(after.original, sharing.without_sharing(after.scenario))
+    sentences = sharing.sharing_sentences(before, after, comparison, view.point)
+    st.markdown(f"**{show.plain(' '.join(sentences))}**")
+    show.text(changes.verdicts_sentence(changes.changes(before, after), view.point))
+    both = changes.side_by_side(before, after, view.point).filter(comparison=comparison)
+    show.paged(both, partial(changes.before_after_table, after), "shared")
