@@ -90,6 +90,7 @@ with third:
         "application/zip",
         icon=downloads.ICON,
         on_click="ignore",
+        key="folder",
     )
 
 if one_chart:

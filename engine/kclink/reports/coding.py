@@ -67,7 +67,7 @@ def _names(study: Study) -> set[str]:
     return {name for name in found if name}
 
 
-def _draw_codes(stored: Study, names: set[str]) -> dict[str, str]:
+def _draw_codes(stored: Study, names: set[str], wanted: int) -> list[str]:
     """Random codes such as P417, the same at each export.
 
     The seed is the whole study, so that a list of the labs and a sheet cannot repeat the draw.
@@ -77,12 +77,12 @@ def _draw_codes(stored: Study, names: set[str]) -> dict[str, str]:
         seed.update(part.write_csv().encode())
     in_use = {int(run) for name in names for run in re.findall(r"\d{1,9}", name)}
     lowest = 100
-    while len(free := [n for n in range(lowest, 10 * lowest) if n not in in_use]) < len(names):
+    while len(free := [n for n in range(lowest, 10 * lowest) if n not in in_use]) < wanted:
         lowest *= 10
     stems = {re.sub(r"[\W\d_]", "", name).upper() for name in names}
     letter = next((each for each in "P" + ascii_uppercase if each not in stems), "P")
-    drawn = random.Random(seed.digest()).sample(free, len(names))
-    return {name: f"{letter}{number}" for name, number in zip(sorted(names), drawn, strict=True)}
+    random.Random(seed.digest()).shuffle(free)
+    return [f"{letter}{number}" for number in free[:wanted]]
 
 
 class Coding:
@@ -91,19 +91,32 @@ class Coding:
         mine = edited.participants.filter(self.own)
         self.name: str = mine["institute"][0] or mine["lab"][0]
         self._own_names = {*mine["lab"], *mine["institute"].drop_nulls()}
-        self._others = set(edited.participants.filter(~self.own).select("comparison", "lab").rows())
+        # A source with no institute is known by its printed name alone, so that keeps one code.
+        sources = {*edited.participants["source"].drop_nulls(), *edited.info.traceability.values()}
+        sources |= {*edited.info.traceability, *edited.info.settings.shared_U}
+        apart = pl.col("institute").is_not_null() | ~pl.col("lab").is_in(sources - self._own_names)
+        others = edited.participants.filter(~self.own, apart)
+        self._others = set(others.select("comparison", "lab").rows())
         names = _names(stored) | _names(edited)
-        self.codes = _draw_codes(stored, names)
+        taking_part = stored.participants.select("comparison", "lab").rows()
+        self.codes = _draw_codes(stored, names, len(taking_part) + len(names))
+        # A lab has a new code in each comparison, or a code in two would mark a linking lab.
+        self._printed = dict(zip(taking_part, self.codes, strict=False))
+        self._unprinted = dict(zip(sorted(names), self.codes[len(taking_part) :], strict=True))
         self.hidden = names - self._own_names
         self.blot = Blotter(self.hidden, kept=self._own_names)
         self.comparisons = self.blot.distinct(edited.info.comparison_names, short_too=True)
         self.points = self.blot.distinct(edited.point_names)
 
-    def _code(self, name: str | None, comparison: str | None = None) -> str | None:
-        """The participant's 'Lab 1' may be another lab's name in another comparison."""
-        if name is None or (name in self._own_names and (comparison, name) not in self._others):
-            return name
-        return self.codes[name]
+    def _code(self, name: str | None) -> str | None:
+        """For a name where it links labs or says who is traceable to whom."""
+        return name if name is None or name in self._own_names else self._unprinted[name]
+
+    def _lab(self, comparison: str, name: str | None) -> str | None:
+        """For a name as a comparison prints it. The participant's 'Lab 1' may be another's too."""
+        if name is not None and (comparison, name) in self._others:
+            return self._printed[comparison, name]
+        return self._code(name)
 
     def _all(self, names: Iterable[str]) -> tuple[str, ...]:
         return tuple(str(self._code(name)) for name in names)
@@ -112,8 +125,8 @@ class Coding:
         study, places = self._study, self._study.layout.participant
         participants = pl.DataFrame(
             [
-                (self.comparisons[at], *(self._code(name, at) for name in names), None, None)
-                for at, *names in study.participants.select(
+                (self.comparisons[at], self._lab(at, lab), *map(self._code, names), None, None)
+                for at, lab, *names in study.participants.select(
                     "comparison", "lab", "institute", "source"
                 ).iter_rows()
             ],
@@ -175,7 +188,7 @@ class Coding:
             name=self.comparisons[each.name],
             pilot=None,
             derived=None,
-            reference=each.reference.but(lab=self._code(each.reference.lab, each.name)),
+            reference=each.reference.but(lab=self._lab(each.name, each.reference.lab)),
         )
 
     def _link(self, link: Link) -> Link:

@@ -9,14 +9,19 @@ from kclink.analysis import changes
 from kclink.analysis.budgets import check_budget
 from kclink.analysis.findings import findings
 from kclink.analysis.groups import group_ranges
+from kclink.analysis.pairs import cautions, pairs
 from kclink.analysis.repeats import FIELDS as REPEAT_FIELDS
 from kclink.analysis.repeats import repeats
+from kclink.analysis.rounds import round_links, shifts
 from kclink.evaluation import Evaluation, evaluate
+from kclink.notation import counted
 from kclink.reports.record import edited_words, record
-from kclink.reports.scope import narrowed
+from kclink.reports.scope import narrowed, points_with_results
 from kclink.reports.sections.edits import edit_list
 from kclink.reports.sections.groups import telling_groupings
 from kclink.version import __version__
+
+MOST_PAIRS = 100_000
 
 
 @dataclass(frozen=True)
@@ -70,9 +75,12 @@ def dataset(evaluation: Evaluation, point: str | None = None, whole: bool = True
     """Unless `whole`, it has only the tables of `kclink evaluate`."""
     info, scenario = evaluation.study.info, evaluation.scenario
     tables = core_tables(evaluation, point)
+    notes = [str(note) for note in evaluation.notes if note.holds_at(point)]
     left_out: list[str] = []
     if whole:
         tables |= dict(_further_tables(evaluation, point))
+        tables["pairs"], left_out = _pairs(evaluation, point)
+        notes += [f"Pairs: {words}" for words in cautions(evaluation) if tables["pairs"].height]
     about = {"study": info.id, "title": info.title, "scenario": scenario.name or None}
     facts = {"Study": info.title, "Quantity": info.quantity, "Point": point or "all"}
     return Dataset(
@@ -80,7 +88,7 @@ def dataset(evaluation: Evaluation, point: str | None = None, whole: bool = True
         facts | record(evaluation),
         edited_words(evaluation),
         evaluation.edits,
-        [str(note) for note in evaluation.notes if note.holds_at(point)],
+        notes,
         [str(source) for source in info.sources],
         tables,
         left_out,
@@ -99,8 +107,30 @@ def _further_tables(
     ]
     yield "groups", pl.concat(ranges) if ranges else pl.DataFrame()
     yield "repeats", repeats(evaluation, point).select(REPEAT_FIELDS)
+    yield "rounds", shifts(evaluation, point) if round_links(evaluation.study) else pl.DataFrame()
     yield "budgets", _budgets(evaluation, point)
     yield "participants", evaluation.study.participants
+
+
+def _pairs(evaluation: Evaluation, point: str | None) -> tuple[pl.DataFrame, list[str]]:
+    """Those of as many whole points as there is room for, and what that leaves out."""
+    results = evaluation.on(point=point).drop_nulls("doe")
+    together = ["point"] if evaluation.scale() == "linked" else ["point", "comparison"]
+    n = pl.col("len").cast(pl.Int64)
+    sizes = dict(results.group_by(together).len().group_by("point").agg((n * (n - 1)).sum()).rows())
+    points, room, parts = points_with_results(results, evaluation), MOST_PAIRS, []
+    for name in points:
+        if sizes[name] <= room:
+            room -= sizes[name]
+            parts.append(pairs(evaluation, point=name))
+    found = with_units(evaluation, pl.concat(parts)) if parts else pl.DataFrame()
+    if len(parts) == len(points):
+        return found, []
+    return found, [
+        f"Of the {sum(sizes.values()):,} DoEs between two labs, an export holds up to "
+        f"{MOST_PAIRS:,}: here those of {len(parts):,} of {counted(len(points), 'point')}. "
+        "The command kclink pairs lists those of any one point or lab."
+    ]
 
 
 def _changed_verdicts(evaluation: Evaluation, point: str | None) -> pl.DataFrame:

@@ -17,6 +17,8 @@ _IN_TABLE = {
     "minutes": {"number": "No."},
     "changes": {"doe": "DoE", "doe_U": "U(DoE)"},
     "repeats": {"doe": "d", "U": "U(d)"},
+    "rounds": {"shift_U": "U(shift)", "stable_En": "Eₙ with stability", "drift": "Stated drift"},
+    "pairs": {"doe": "Dᵢⱼ", "U": "U(Dᵢⱼ)", "lab": "Lab i", "other_lab": "Lab j"},
     "budgets": {
         "name": "Component",
         "sensitivity": "c",

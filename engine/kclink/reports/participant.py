@@ -13,6 +13,7 @@ from kclink.charts import palette
 from kclink.charts.doe import CROWDED, doe_plot
 from kclink.errors import KclinkError, listed
 from kclink.evaluation import Evaluation, evaluate
+from kclink.evaluation.scoring import UNSCORED_WORDS, Unscored
 from kclink.model.edits.base import Edit
 from kclink.notation import counted
 from kclink.reports import scope
@@ -27,6 +28,7 @@ from kclink.reports.sections.results import reference_values
 from kclink.reports.text import sentences
 
 OTHERS = "other labs"
+BY_ROLE = "Another lab's unscored result as reference lab or linking lab is not shown."
 MOST_LISTED = 60
 """Of a larger comparison, the plots show the other labs and no table lists them."""
 
@@ -46,7 +48,12 @@ class Sheet:
         self._own = scope.narrowed(self._coded.on().filter(self._is_own), self._point)
         if self._own.is_empty():
             raise KclinkError(f"{participant} has no result{f' at {point}' if point else ''}.")
-        code = "(?:{})".format("|".join(coding.codes.values()))
+        # Everyone knows who the reference lab and the linking labs are.
+        roles = [UNSCORED_WORDS[Unscored.REFERENCE_LAB], UNSCORED_WORDS[Unscored.USED_BY_LINK]]
+        reasons = self._coded.results.select(pl.col("unscored", "linked_unscored").cast(pl.String))
+        by_role = reasons.select(pl.any_horizontal(pl.all().is_in(roles))).to_series()
+        self._shown = self._is_own | ~by_role.fill_null(False)
+        code = "(?:{})".format("|".join(coding.codes))
         self._codes = re.compile(rf"\b{code}(?:(?:, | and ){code})*\b")
 
     def document(self) -> Document:
@@ -73,7 +80,9 @@ class Sheet:
 
     def dataset(self) -> Dataset:
         found = core_tables(self._coded, self._point)
-        found["results"] = found["results"].sort("comparison", "point", "lab", "date")
+        shown = self._others_too(self._point).select("comparison", "point", "lab")
+        results = found["results"].join(shown, on=shown.columns, how="semi")
+        found["results"] = results.sort("comparison", "point", "lab", "date")
         found["links"] = found["links"].drop("labs")
         notes = [self._prose(each.text) for each in remarks(self._coded, self._point)]
         return Dataset(
@@ -85,6 +94,10 @@ class Sheet:
             (),
             found | {"findings": self._findings()},
         )
+
+    def _others_too(self, point: str | None) -> pl.DataFrame:
+        results = self._coded.on(point=point)
+        return results.filter(self._shown.gather(results["row"]))
 
     def _facts(self) -> dict[str, str]:
         own = self._own.unique(["comparison", "lab"], maintain_order=True)
@@ -156,11 +169,12 @@ class Sheet:
         yield Paragraph(
             "The other labs have codes that were drawn at random. "
             "A code says nothing about a lab or its turn in the comparison."
+            + ("" if self._shown.all() else f" {BY_ROLE}")
         )
         points = scope.points_in_detail(coded, self._own)
         yield from scope.points_left_out(points, self._own, "This section shows")
         for point in points:
-            yield Subheading(point)
+            yield Subheading(f"At {point}")
             yield Paragraph(
                 sentences(
                     *summary.reference_sentences(coded, point),
@@ -168,10 +182,10 @@ class Sheet:
                 )
             )
             yield self._figure(point)
-            results = coded.on(point=point)
+            results = self._others_too(point)
             if results.height <= MOST_LISTED:
                 yield from scope.first_rows(
-                    f"All results at {point} on {summary.scale_words(coded)}",
+                    f"The results at {point} on {summary.scale_words(coded)}",
                     results.sort(~pl.col("row").is_in(self._own["row"].implode()), "label"),
                     partial(tables.results_table, coded),
                 )
@@ -182,7 +196,9 @@ class Sheet:
         groups = self._is_own.replace_strict({True: name, False: OTHERS}, return_dtype=pl.String)
         colours = ((name, palette.BLUE), (OTHERS, palette.GREY))
         plot = doe_plot(self._coded, point, groups=(groups, colours), height=220)
-        data = plot.data.sort("doe", "label").with_columns(order=pl.int_range(pl.len()))
+        shown = self._others_too(point)["label"].implode()
+        data = plot.data.filter(pl.col("label").str.strip_suffix(" (left out)").is_in(shown))
+        data = data.sort("doe", "label").with_columns(order=pl.int_range(pl.len()))
         if data.height > CROWDED:
             # Drawn last, so that the crowd does not hide it.
             data = data.sort(pl.col("group") == name, maintain_order=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from kclink.errors import KclinkError, listed
 from kclink.evaluation import Evaluation
-from kclink.reports.document import Block, Document, Section
+from kclink.reports.document import Block, Document, Paragraph, Section
 from kclink.reports.record import edited_words, footer, record
 from kclink.reports.sections import edits, findings, sections
 
@@ -32,6 +32,8 @@ def _document(
             blocks = list(section.at_point(evaluation, point))
         else:
             blocks = list(section.blocks(evaluation))
+            if blocks and point is not None and study.points.height > 1:
+                blocks.insert(0, Paragraph("This section is about the whole study."))
         if blocks:
             chapters.setdefault(section.title, []).extend(blocks)
     points = listed(study.point_names, most=8)

@@ -7,6 +7,7 @@ from xml.sax.saxutils import escape
 import docx
 from docx.document import Document as WordDocument
 from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_TAB_ALIGNMENT
+from docx.opc.constants import RELATIONSHIP_TYPE as RELATIONS
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from docx.shared import Mm, Pt, RGBColor
@@ -57,6 +58,10 @@ def word(document: Document) -> bytes:
     about.title, about.subject, about.comments = pages.title, pages.kind, pages.edited
     about.author = about.last_modified_by = "kclink"
     about.created = about.modified = datetime.now(UTC)
+    # The template's preview is of another document.
+    package = made.part.package
+    for key in [key for key, link in package.rels.items() if link.reltype == RELATIONS.THUMBNAIL]:
+        del package.rels[key]
     out = BytesIO()
     made.save(out)
     return out.getvalue()
@@ -160,6 +165,8 @@ def _picture(made: WordDocument, picture: Picture) -> None:
     paragraph = made.add_paragraph()
     paragraph.alignment, paragraph.paragraph_format.keep_with_next = WD_ALIGN_PARAGRAPH.CENTER, True
     shape = paragraph.add_run().add_picture(BytesIO(drawing.png(picture.svg)), Pt(picture.width))
+    for side in "TBLR":
+        shape._inline.set(f"dist{side}", "0")
     shape._inline.docPr.set("descr", picture.caption)
     _caption(made, "Figure", picture).paragraph_format.space_after = Pt(10)
 

@@ -33,10 +33,11 @@ LOOKS: dict[str, dict[str, Any]] = {
 UNCERTAINTY_OF = {
     "value": ("value_U", "U"),
     "correction": ("U",),
-    "doe": ("doe_U",),
+    "doe": ("doe_U", "U"),
+    "shift": ("shift_U",),
     "linked": ("linked_U",),
     **{f"doe_{when}": (f"doe_U_{when}",) for when in ("before", "after")},
-    **{f"{when}_doe": (f"{when}_U",) for when in ("earlier", "later")},
+    **{f"{when}_{x}": (f"{when}_U",) for when in ("earlier", "later") for x in ("doe", "value")},
 }
 SYMBOLS = (
     "U is expanded with k = 2. x is a measured value, D a degree of equivalence on its "
@@ -83,7 +84,7 @@ def _number_format(decimals: int | None) -> str:
 
 
 def _about(sheet: Any, dataset: Dataset, cut: list[str], formats: Formats) -> None:
-    scale = f"Findings, groups and changes use the {dataset.about['scale']} scale."
+    scale = f"Findings, groups, changes and pairs use the {dataset.about['scale']} scale."
     lines = [
         *([("Warning", dataset.edited)] if dataset.edited else []),
         *((name, words) for name, words in dataset.facts.items() if words),

@@ -36,8 +36,8 @@ def _notes(evaluation: Evaluation, point: str | None = None) -> Iterator[Block]:
         yield Paragraph(each.text, lead=f"{each.title or 'Note'}{at}.")
 
 
-def _sources(evaluation: Evaluation) -> Iterator[Block]:
+def _sources(evaluation: Evaluation, _: str | None = None) -> Iterator[Block]:
     yield from (Paragraph(str(each)) for each in evaluation.study.info.sources)
 
 
-SECTIONS = [Section("Notes", 90, _notes, _notes), Section("Sources", 95, _sources)]
+SECTIONS = [Section("Notes", 90, _notes, _notes), Section("Sources", 95, _sources, _sources)]

@@ -9,12 +9,12 @@ import polars as pl
 from kclink.analysis import changes
 from kclink.analysis.summary import headline
 from kclink.charts.doe import before_after_plot
-from kclink.errors import KclinkError
+from kclink.errors import KclinkError, listed
 from kclink.evaluation import Evaluation, evaluate
 from kclink.reports.document import Block, Figure, Paragraph, Section, Subheading, Table
 from kclink.reports.scope import first_rows, narrowed, placed, points_with_results
 
-MOST_PLOTS = 6
+MOST_PLOTS = 4
 MOST_REPLAYED = 2_000_000
 """Edits × results. Beyond it, the study is not evaluated again after each edit."""
 
@@ -82,11 +82,11 @@ def _plots(
 ) -> Iterator[Block]:
     differs = (pl.col(name).ne_missing(pl.col(f"{name}_before")) for name in ("doe", "doe_U"))
     moved = changes.side_by_side(stored, evaluation, point).filter(pl.any_horizontal(differs))
-    turned = set(found.verdicts["point"])
-    points = sorted(points_with_results(moved, evaluation), key=lambda name: name not in turned)
-    if len(points) > MOST_PLOTS:
-        yield Paragraph(f"DoEs change at {len(points):,} points, of which {MOST_PLOTS} are drawn.")
-    for name in points[:MOST_PLOTS]:
+    # Where verdicts change, if any do.
+    points = points_with_results(found.verdicts if found.verdicts.height else moved, evaluation)
+    if (count := moved["point"].n_unique()) > len(points := points[:MOST_PLOTS]):
+        yield Paragraph(f"DoEs change at {count:,} points. Those at {listed(points)} are drawn.")
+    for name in points:
         plot = before_after_plot(stored, evaluation, name, height=220)
         described = replace(plot, description=f"{plot.description}, before and after the edits")
         yield Figure(f"Before and after {name}", described)

@@ -1,18 +1,18 @@
 """The answer first; then who took part, and the method."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import polars as pl
 
 from kclink.analysis import summary, tables
 from kclink.analysis.method import method_paragraphs
 from kclink.charts.scores import overview_plot
+from kclink.errors import listed
 from kclink.evaluation import Evaluation
 from kclink.model.choices import NOT_STATED
 from kclink.reports.document import Block, Figure, Paragraph, Section, Table
 from kclink.reports.record import EDITED
-from kclink.reports.scope import MOST_RESULTS, first_rows, narrowed
+from kclink.reports.scope import MOST_ROWS, first_rows, narrowed
 from kclink.reports.text import sentences
 
 MOST_NAMED = 25
@@ -43,7 +43,7 @@ def _summary(evaluation: Evaluation, point: str | None = None) -> Iterator[Block
         yield Figure("Overview", overview_plot(results, summary.main_score(results)))
 
 
-def _participants(evaluation: Evaluation) -> Iterator[Block]:
+def _participants(evaluation: Evaluation, _: str | None = None) -> Iterator[Block]:
     study = evaluation.study
     comparisons = pl.DataFrame(
         {
@@ -56,22 +56,25 @@ def _participants(evaluation: Evaluation) -> Iterator[Block]:
         }
         for each in study.info.comparisons
     )
-    yield Table("The comparisons" if comparisons.height > 1 else "The comparison", comparisons)
-    stated = [each for each in ("institute", "rmo", "source") if study.participants[each].count()]
-    if study.participants.height > MOST_RESULTS / 10 and not {"rmo", "source"} & {*stated}:
-        yield Paragraph(
-            f"No RMO or traceability source is stated for the {study.participants.height:,} "
-            "participants. The workbook lists them."
-        )
+    yield Table(f"The comparison{'s' * (comparisons.height > 1)}", _stated(comparisons))
+    if study.participants.is_empty():
         return
-    yield from first_rows(
-        "The participants",
-        study.participants,
-        lambda rows: tables.participants_table(replace(study, participants=rows)),
+    table = _stated(tables.participants_table(study))
+    if table.width == 1:
+        names = listed(table["Lab"], most=MOST_ROWS)
+        yield Paragraph(f"{names}. No RMO or traceability source is stated.", lead="The labs.")
+    else:
+        yield from first_rows("The participants", table, lambda rows: rows)
+
+
+def _stated(table: pl.DataFrame) -> pl.DataFrame:
+    """Without the columns that say nothing."""
+    return pl.DataFrame(
+        [each for each in table if each.name == "Lab" or not each.is_in([NOT_STATED, ""]).all()]
     )
 
 
-def method(evaluation: Evaluation) -> Iterator[Paragraph]:
+def method(evaluation: Evaluation, _: str | None = None) -> Iterator[Paragraph]:
     if evaluation.results.is_empty():
         return
     yield Paragraph(
@@ -85,6 +88,6 @@ def method(evaluation: Evaluation) -> Iterator[Paragraph]:
 
 SECTIONS = [
     Section("Summary", 10, _summary, _summary),
-    Section("Participants", 15, _participants),
-    Section("Method", 20, method),
+    Section("Participants", 15, _participants, _participants),
+    Section("Method", 20, method, method),
 ]

@@ -82,7 +82,7 @@ def _results(evaluation: Evaluation, point: str | None = None) -> Iterator[Block
         {"own", evaluation.scale("linked")}, key=lambda each: each != evaluation.scale()
     )
     for name in points:
-        yield Subheading(name)
+        yield Subheading(f"At {name}")
         yield Paragraph(
             sentences(
                 summary.z_sentence(evaluation, point=name),
