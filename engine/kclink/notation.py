@@ -13,24 +13,48 @@ BLANK = "–"
 MOST_TYPED_DIGITS = 8
 """A number with more significant digits was computed, and says nothing about its rounding."""
 
-_GROUP_SPACE = re.compile(
-    rf"(?<=\d)[{SPACES}](?=\d{{3}}(?!\d))|(?<=[.,\s]\d{{3}})[{SPACES}](?=\d{{1,2}}(?:[eE]|$))"
+# These patterns serve Python's `re` and Polars alike, so edits and files share one grammar.
+SIGN = f"[-+{MINUS_SIGNS}]"
+RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺"
+_TIMES_TEN = f"[{SPACES}]?[×xх·⋅*][{SPACES}]?10"
+EXPONENT = (
+    f"(?:[eEеЕ]{SIGN}?[0-9]+"
+    rf"|{_TIMES_TEN}(?:\^{SIGN}?[0-9]+|[-{MINUS_SIGNS}][0-9]+|[⁻⁺]?[{RAISED[:10]}]+))"
 )
-_COMMA_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+TO_PLAIN = (
+    (rf"{_TIMES_TEN}\^?|[еЕ]", "e"),
+    (f"[{MINUS_SIGNS}]", "-"),
+    (rf"[{SPACES}'’]|^\+", ""),
+)
+LOWERED = dict(zip(RAISED, "0123456789-+", strict=True))
+OTHER_MARK = {".": ",", ",": "."}
+
+
+def number_pattern(mark: str) -> str:
+    """A whole cell that is a number with this decimal mark. The other mark may group thousands."""
+    decimals = f"(?:[0-9]+|(?:[0-9]{{3}}[{SPACES}])+[0-9]{{1,4}})"
+    fraction = f"(?:[{mark}]{decimals}?)?"
+    spaced = f"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{SPACES}'’][0-9]{{3}})+)"
+    grouped = f"[1-9][0-9]{{0,2}}(?:[{OTHER_MARK[mark]}][0-9]{{3}})+"
+    size = f"(?:{spaced}{fraction}|[{mark}]{decimals}){EXPONENT}?|{grouped}{fraction}"
+    return f"^(?:{SIGN}[{SPACES}]?)?(?:{size})$"
+
+
+def _with_mark(text: str, mark: str) -> str:
+    for pattern, replacement in TO_PLAIN:
+        text = re.sub(pattern, replacement, text)
+    return text.translate(str.maketrans({**LOWERED, OTHER_MARK[mark]: "", mark: "."}))
 
 
 def plain_number(typed: str) -> str:
     """One typed number in plain notation, with its digits kept: '−23,40' gives '-23.40'."""
-    text = re.sub(f"[{MINUS_SIGNS}]", "-", typed.strip())
-    if _COMMA_EITHER_WAY.fullmatch(text):
-        raise KclinkError(
-            f"'{typed}' could be {text.replace(',', '.')} or {text.replace(',', '')}. "
-            "Type one of these."
-        )
-    text = _GROUP_SPACE.sub("", text).replace(",", ".")
-    if not re.fullmatch(NUMBER, text) or not math.isfinite(float(text)):
+    text = typed.strip()
+    readings = [_with_mark(text, mark) for mark in ".," if re.match(number_pattern(mark), text)]
+    if len(readings) == 2 and "," in text:
+        raise KclinkError(f"'{typed}' could be {readings[1]} or {readings[0]}. Type one of these.")
+    if not readings or not math.isfinite(float(readings[0])):
         raise KclinkError(f"'{typed}' is not a number. Type one like 23.4, 23,4 or 1.5e-9.")
-    return text.removeprefix("+")
+    return readings[0]
 
 
 def parse_number(typed: str) -> float:

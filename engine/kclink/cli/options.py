@@ -1,13 +1,18 @@
 """The arguments that every evaluating command takes."""
 
 import inspect
-from collections.abc import Callable
+import logging
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import wraps
 from typing import Annotated, Any
 
 import typer
 
 from kclink.errors import KclinkError
+from kclink.files.reading.hints import ROLES
+from kclink.library.sources import assumptions
 from kclink.model.choices import DOE_RULES, LINK_METHODS, REFERENCE_METHODS
 from kclink.model.info import Thresholds
 
@@ -16,7 +21,7 @@ SourceArgument = Annotated[
     typer.Argument(metavar="SOURCE", help="A study's id, a study folder or a table file."),
 ]
 
-ONE, MANY, PAIRS, SWITCH = "one", "many", "pairs", "switch"
+ONE, MANY, PAIRS, LISTS, SWITCH = "one", "many", "pairs", "lists", "switch"
 
 # The name in `Options`: the flag, what follows it, how it is read, and its help.
 FLAGS = {
@@ -46,7 +51,18 @@ FLAGS = {
         PAIRS,
         f"A limit of the findings: {', '.join(Thresholds.model_fields)}.",
     ),
-    "columns": ("--column", "ROLE=HEADER", PAIRS, "What a column of a table file holds."),
+}
+TABLE_FLAGS = {
+    "columns": ("--column", "ROLE=HEADER", LISTS, f"What a column holds: {', '.join(ROLES)}."),
+    "k": ("--k", "K", ONE, "The k of a table's uncertainties where it gives none; 1 for standard."),
+    "decimal": ("--decimal", "point|comma|both", ONE, "The decimal mark in 1,234 and 1.234."),
+    "unit": ("--unit", "UNIT", ONE, "The unit of a table's values where it gives none."),
+    "relative": ("--relative", "yes|no", ONE, "Whether a U in % or ppm is a share of its value."),
+    "dates": ("--dates", "dmy|mdy", ONE, "The order of day and month in 01/02/2024."),
+    "across": ("--across", "points|labs", ONE, "What the names across a wide table's top are."),
+    "encoding": ("--encoding", "NAME", ONE, "A text file's encoding, such as windows-1251."),
+    "sheet": ("--sheet", "NAME", ONE, "The one sheet of a workbook to read."),
+    "sheets": ("--sheets", "points|comparisons", ONE, "Read all sheets, each as one of these."),
 }
 
 
@@ -60,7 +76,51 @@ def pairs(flag: str, form: str, typed: list[str], last: bool = False) -> dict[st
 
 
 def with_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command all of FLAGS. It gets the ones that were used as `options`."""
+    """Give a command FLAGS and TABLE_FLAGS. It gets the ones that were used as `options`."""
+    return _with_flags(command, FLAGS | TABLE_FLAGS)
+
+
+def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
+    return _with_flags(command, TABLE_FLAGS)
+
+
+@contextmanager
+def _saying_assumptions(for_people: bool) -> Iterator[None]:
+    """After a command's own output, what the reader assumed; nothing if the command is refused."""
+    notes: list[str] = []
+
+    def keep(record: logging.LogRecord) -> bool:
+        notes.append(record.getMessage())
+        return False
+
+    assumptions.addFilter(keep)
+    try:
+        yield
+    except KclinkError:
+        notes.clear()
+        raise
+    finally:
+        assumptions.removeFilter(keep)
+        if notes:
+            lines = "".join(f"\n- {note}" for note in dict.fromkeys(notes))
+            heading = "\nHow the file was read:" if for_people else "How the file was read:"
+            print(heading + lines, file=sys.stdout if for_people else sys.stderr)
+
+
+def _read(flag: str, form: str, kind: str, given: Any) -> Any:
+    # A lab's name may hold '=', and so may a header such as 'U (k=2)'.
+    if kind == LISTS:
+        lists: dict[str, list[str]] = {}
+        for each in given:
+            for name, value in pairs(flag, form, [each]).items():
+                lists.setdefault(name, []).append(value)
+        return lists
+    return pairs(flag, form, given, last=True) if kind == PAIRS else given
+
+
+def _with_flags(
+    command: Callable[..., None], flags: Mapping[str, tuple[str, str | None, str, str]]
+) -> Callable[..., None]:
     types: dict[str, Any] = {ONE: str | None, SWITCH: bool}
     shared = [
         inspect.Parameter(
@@ -71,18 +131,17 @@ def with_options(command: Callable[..., None]) -> Callable[..., None]:
                 types.get(kind, list[str] | None), typer.Option(flag, metavar=form, help=text)
             ],
         )
-        for name, (flag, form, kind, text) in FLAGS.items()
+        for name, (flag, form, kind, text) in flags.items()
     ]
 
     @wraps(command)
     def run(**arguments: Any) -> None:
         options = {}
-        for name, (flag, form, kind, _) in FLAGS.items():
+        for name, (flag, form, kind, _) in flags.items():
             if (given := arguments.pop(name)) not in (None, False, []):
-                # A lab's name may hold '=', and so may a header such as 'U (k=2)'.
-                last = name != "columns"
-                options[name] = pairs(flag, str(form), given, last) if kind == PAIRS else given
-        command(options=options, **arguments)
+                options[name] = _read(flag, str(form), kind, given)
+        with _saying_assumptions(arguments.get("form", "table") == "table"):
+            command(options=options, **arguments)
 
     own = [
         each for each in inspect.signature(command).parameters.values() if each.name != "options"

@@ -3,12 +3,12 @@
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import Any
 from urllib.parse import parse_qs, urlsplit
 
 from kclink.errors import KclinkError, unknown
 from kclink.evaluation import Evaluation, evaluate
-from kclink.library.sources import Source, open_study, saved_scenarios
+from kclink.library.sources import Source, TableOptions, open_study, saved_scenarios
 from kclink.model.choices import SIGMA_RULES
 from kclink.model.edits import methods, results
 from kclink.model.edits.base import Edit
@@ -20,7 +20,7 @@ Typed = str | float
 """A number, or its text as a person would type it."""
 
 
-class Options(TypedDict, total=False):
+class Options(TableOptions, total=False):
     """The command line's options under their Python names."""
 
     point: str
@@ -44,13 +44,12 @@ class Options(TypedDict, total=False):
     include: Sequence[str]
     shared: Mapping[str, Typed]
     thresholds: Mapping[str, Typed]
-    columns: Mapping[str, str]
 
 
 def evaluate_source(source: Source, options: Options) -> Evaluation:
     for name in options.keys() - Options.__optional_keys__:
         raise unknown("option", name, Options.__annotations__)
-    study = open_study(source, options.get("columns"))
+    study = open_study(source, options)
     if "point" in options:
         study.point_index(options["point"])
     if "comparison" in options:

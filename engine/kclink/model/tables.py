@@ -4,6 +4,7 @@ Cells arrive as text in plain notation, so that the digits that were entered sur
 """
 
 from collections.abc import Iterable
+from itertools import chain
 
 import polars as pl
 
@@ -92,19 +93,23 @@ def number(column: str) -> pl.Expr:
     return pl.col(column).cast(pl.Float64, strict=False)
 
 
+def refuse_too_many(results: int) -> None:
+    if results > MOST_RESULTS:
+        raise KclinkError(
+            f"A study holds at most {MOST_RESULTS:,} results, and this has {results:,}."
+        )
+
+
 def parse_results(entered: pl.DataFrame) -> pl.DataFrame:
     """Results as numbers, from the columns ENTERED and any that start with EXTRA.
 
     `u` is the standard uncertainty. `k` is the entered U's coverage factor, and null where the
     uncertainty was entered as u. `value_text` and `uncertainty_text` keep the digits.
     """
-    if entered.height > MOST_RESULTS:
-        raise KclinkError(
-            f"A study holds at most {MOST_RESULTS:,} results, and this has {entered.height:,}."
-        )
+    refuse_too_many(entered.height)
     extras = [name for name in entered.columns if name.startswith(EXTRA)]
     entered = as_text(entered, [*ENTERED, *extras])
-    refuse_rows(entered, "results", _result_checks(entered))
+    refuse_rows(entered, "results", chain(*result_checks(entered).values()))
     k = pl.when(pl.col("U").is_not_null()).then(number("k").fill_null(2.0))
     return entered.select(
         *RESULT_KEY,
@@ -118,38 +123,53 @@ def parse_results(entered: pl.DataFrame) -> pl.DataFrame:
     ).rechunk()
 
 
-def _result_checks(entered: pl.DataFrame) -> list[Check]:
+def result_checks(entered: pl.DataFrame) -> dict[str, list[Check]]:
+    """What can be wrong with a result, under the column to look in."""
+
     def has(column: str) -> pl.Expr:
         return pl.col(column).is_not_null()
+
+    def positive(name: str) -> Check:
+        return (
+            has(name) & ~number(name).is_between(SMALLEST, LARGEST).fill_null(False),
+            pl.format(f"{name} is '{{}}', but it must be a finite number above zero.", name),
+        )
 
     is_limit = pl.col("value").str.contains(LIMIT)
     is_number = number("value").is_between(-LARGEST, LARGEST).fill_null(False)
     uncertain = has("U") | has("u")
-    return [
-        *missing("comparison", "point", "lab", "value"),
-        (
-            has("value") & ~is_number & ~is_limit,
-            pl.format("the value '{}' is not a finite number.", "value"),
-        ),
-        *(
+    advice = " Give a lab's repeated results different dates."
+    return {
+        "comparison": missing("comparison"),
+        "point": missing("point"),
+        "lab": [*missing("lab"), repeated(entered, RESULT_KEY, advice)],
+        "value": [
+            *missing("value"),
             (
-                has(name) & ~number(name).is_between(SMALLEST, LARGEST).fill_null(False),
-                pl.format(f"{name} is '{{}}', but it must be a finite number above zero.", name),
+                has("value") & ~is_number & ~is_limit,
+                pl.format("the value '{}' is not a finite number.", "value"),
+            ),
+        ],
+        "U": [
+            positive("U"),
+            (has("U") & has("u"), pl.lit("give either U or u, not both.")),
+            (
+                ~uncertain & is_number & uncertain.any().over("comparison"),
+                pl.lit("the uncertainty is empty, though other results have one."),
+            ),
+        ],
+        "u": [positive("u")],
+        "k": [
+            positive("k"),
+            (has("u") & has("k"), pl.lit("u is a standard uncertainty, so it takes no k.")),
+        ],
+        "included": [
+            (
+                ~pl.col("included").str.to_lowercase().is_in(YES + NO),
+                pl.format("included is '{}', but it must be yes or no.", "included"),
             )
-            for name in ("U", "u", "k")
-        ),
-        (has("U") & has("u"), pl.lit("give either U or u, not both.")),
-        (has("u") & has("k"), pl.lit("u is a standard uncertainty, so it takes no k.")),
-        (
-            ~uncertain & is_number & uncertain.any().over("comparison"),
-            pl.lit("the uncertainty is empty, though other results have one."),
-        ),
-        (
-            ~pl.col("included").str.to_lowercase().is_in(YES + NO),
-            pl.format("included is '{}', but it must be yes or no.", "included"),
-        ),
-        repeated(entered, RESULT_KEY, " Give a lab's repeated results different dates."),
-    ]
+        ],
+    }
 
 
 def as_entered(results: pl.DataFrame) -> pl.DataFrame:

@@ -1,0 +1,73 @@
+"""The shape that every layout is brought to: runs of results, with a field for each header."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kclink.files.reading.grid import Grid
+from kclink.files.reading.headers import (
+    RESULTS,
+    UNCERTAINTIES,
+    Meaning,
+    meaning,
+    without_markup,
+)
+from kclink.files.reading.hints import PRINTED, Hints
+from kclink.methods.sample import Ints
+
+SUMMARY = (
+    r"(?i)^(?:(?:weighted |arithmetic |robust )?(?:mean|average)(?: value)?|median|total"
+    r"|(?:reference|assigned|consensus|ref\.?) value|k?crv|standard deviation|std\.? ?dev\.?"
+    r"|x_?ref|среднее|середнє)[:*]?$"
+)
+"""What stands among the labs' names and is no lab."""
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    header: str
+    meaning: Meaning
+    at: Ints
+    """Each result's cell in the grid."""
+    text: str | None = None
+    """One text for all the results, such as a point's name from above its columns."""
+    chosen: bool = False
+    """The user gave the role."""
+
+    @property
+    def role(self) -> str | None:
+        return self.meaning.role
+
+    def taken_as(self, role: str) -> "Field":
+        return replace(self, meaning=replace(self.meaning, role=role))
+
+
+Block = list[Field]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    grid: Grid
+    blocks: list[Block]
+    remarks: list[str]
+    """The titles and footnotes."""
+    wide: bool = False
+
+
+def understood(header: str, hints: Hints) -> Meaning:
+    role = hints.role_of(without_markup(header))
+    return replace(meaning(header), role=role, rank=0, rest="") if role else meaning(header)
+
+
+def field_of(header: str, at: Ints, hints: Hints) -> Field:
+    header = without_markup(header)
+    return Field(header, understood(header, hints), at, chosen=bool(hints.role_of(header)))
+
+
+def label(role: str, text: str, cell: int, size: int) -> Field:
+    """A name that the layout gives, in place of a column."""
+    return Field("", Meaning(role), np.full(size, cell), without_markup(text), chosen=True)
+
+
+def is_measure(role: str | None) -> bool:
+    return role in RESULTS or role in UNCERTAINTIES or (role or "").startswith(PRINTED)

@@ -1,0 +1,129 @@
+"""What the user tells the reader, and what the reader says and asks in return."""
+
+import shlex
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator
+
+from kclink.errors import KclinkError
+from kclink.model.base import Frozen, Name, Positive
+from kclink.model.choices import one_of
+
+PRINTED = "printed-"
+ROLES = {
+    "lab": "Laboratory",
+    "point": "Point",
+    "comparison": "Comparison",
+    "value": "Measured value",
+    "doe": "Degree of equivalence",
+    "U": "Expanded uncertainty U",
+    "u": "Standard uncertainty u",
+    "k": "Coverage factor k",
+    "unit": "Unit",
+    "date": "Date",
+    "included": "In the reference value",
+    "excluded": "Left out of the reference value",
+    "rmo": "RMO",
+    "source": "Traceability source",
+    "institute": "Institute behind a code",
+    "printed-doe": "Printed DoE",
+    "printed-doe_U": "Printed U(D)",
+    "printed-En": "Printed Eₙ",
+    "printed-z": "Printed z",
+    "printed-linked": "Printed linked DoE",
+    "printed-linked_U": "Printed linked U",
+    "printed-linked_En": "Printed linked Eₙ",
+    "printed-linked_z": "Printed linked z",
+    "extra": "Further column",
+}
+OPEN = "uncertainty"
+"""The role of an uncertainty whose header says neither standard nor expanded."""
+
+Role = Annotated[str, AfterValidator(one_of("role", ROLES))]
+
+
+class Hints(Frozen):
+    """Each field is a command-line option that settles what a file can leave open."""
+
+    columns: tuple[tuple[Role, Name], ...] = ()
+    k: Positive | None = None
+    decimal: Literal["point", "comma", "both"] | None = None
+    unit: Name | None = None
+    relative: Literal["yes", "no"] | None = None
+    dates: Literal["dmy", "mdy"] | None = None
+    across: Literal["points", "labs"] | None = None
+    encoding: Name | None = None
+    sheet: Name | None = None
+    sheets: Literal["points", "comparisons"] | None = None
+
+    def role_of(self, header: str) -> str | None:
+        """The case counts only where the header could be u or U."""
+        exact = [role for role, named in self.columns if named == header]
+        alike = [
+            role
+            for role, named in self.columns
+            if named.casefold() == header.casefold() and header[1:2].isalpha()
+        ]
+        return next(reversed(exact or alike), None)
+
+    def answered(self, choices: Iterable["Choice"]) -> Self:
+        fields = self.model_dump()
+        for choice in choices:
+            if choice.option == "column":
+                role, _, header = choice.value.partition("=")
+                fields["columns"] = (*fields["columns"], (role, header))
+            else:
+                fields[choice.option] = choice.value
+        return self.checked(fields, "The answer cannot be used")
+
+
+@dataclass(frozen=True)
+class Choice:
+    label: str
+    option: str
+    value: str
+
+    @classmethod
+    def column(cls, label: str, role: str, header: str) -> Self:
+        return cls(label, "column", f"{role}={header}")
+
+    def __str__(self) -> str:
+        # Double quotes work in Windows' shells too.
+        plain = shlex.quote(self.value) == self.value
+        return f"--{self.option} " + (self.value if plain else f'"{self.value}"')
+
+
+@dataclass(frozen=True)
+class Question:
+    text: str
+    choices: tuple[Choice, ...]
+
+    def __str__(self) -> str:
+        answers = "; ".join(f"{choice} ({choice.label})" for choice in self.choices)
+        return f"{self.text} Give one of: {answers}."
+
+
+class Unsettled(KclinkError):
+    """Reading cannot go on until a question in the log is answered."""
+
+
+@dataclass
+class Log:
+    notes: list[str] = field(default_factory=list)
+    """What was assumed, converted or left out."""
+    questions: list[Question] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+    def say(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
+
+    def ask(self, text: str, *choices: Choice) -> None:
+        if all(text != each.text for each in self.questions):
+            self.questions.append(Question(text, choices))
+
+    def stop(self, text: str, *choices: Choice) -> Unsettled:
+        self.ask(text, *choices)
+        return Unsettled(str(Question(text, choices)))

@@ -1,0 +1,177 @@
+"""Finding the table in a sheet, among titles, empty rows and footnotes."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import polars as pl
+
+from kclink.errors import KclinkError, listed
+from kclink.files.reading import sideways, upright
+from kclink.files.reading.blocks import Block, Table, is_measure, label, understood
+from kclink.files.reading.grid import Grid, letters
+from kclink.files.reading.headers import CONDITION, RESULTS, UNCERTAINTIES
+from kclink.files.reading.hints import Hints, Log
+from kclink.methods.sample import Ints, Mask
+
+HEAD = 100
+MOST_HEADERS = 5000
+_COMMENT = r"(?i)^(?:# |#$|(?:notes?|source|remarks?|примечание|примітка)\s*[0-9]*[:.])"
+_FOOTNOTE = r"^(?:[*†‡#¹²³]|\(?[0-9a-z]\)\s)"
+_SENTENCE = r"^(?:\S+\s+){3}|:"
+
+
+def find_table(grid: Grid, hints: Hints, log: Log) -> Table:
+    if not grid.filled.any():
+        raise KclinkError("The table is empty.")
+    header, sure = _header_row(grid, hints)
+    stub = None if sure else sideways.stub_column(grid, hints)
+    if stub:
+        return sideways.sideways_table(grid, stub[1], hints, log)
+    if header is None:
+        raise KclinkError(
+            "No table was found. It needs a row of headers, such as Lab, Value and U, "
+            "above the rows of results."
+        )
+    roles = [understood(cell, hints).role for cell in grid.row(header)]
+    first = int(grid.filled[header:].any(axis=0).argmax())
+    key = next((roles.index(role) for role in upright.KEYS if role in roles), first)
+    starts = upright.repeated_headers(grid, header, key)
+    if len(starts) > MOST_HEADERS:
+        raise KclinkError(f"The header is repeated more than {MOST_HEADERS:,} times. Keep one.")
+    bands: list[upright.Band] = []
+    for row in starts:
+        bands.append(upright.band_at(grid, row, key, hints, bands[-1] if bands else None))
+
+    other = np.any(grid.filled, axis=1)
+    other[[row for band in bands for row in band.rows]] = False
+    blocks: list[Block] = []
+    wide = False
+    for band, end in zip(bands, [*starts[1:], grid.height], strict=True):
+        rows = np.arange(max(band.rows) + 1, end)
+        rows = rows[other[rows]]
+        rows = rows[~_are_remarks(grid, rows, band, hints)]
+        if len(rows):
+            _refuse_overflow(grid, band, rows, log)
+            other[rows] = False
+            found = upright.blocks_under(grid, band, rows, hints)
+            wide |= any(not field.header for block in found for field in block)
+            blocks += found
+    if not blocks:
+        raise KclinkError(f"There are no results under the headers in row {header + 1}.")
+    if wide:
+        names = [field for block in blocks for field in block if not field.header]
+        across = listed((field.text or "" for field in names), most=5)
+        log.say(f"The table was read with its {names[0].role}s across the top: {across}.")
+    else:
+        blocks = _with_sections(grid, blocks, other, key, log)
+    return Table(grid, blocks, _skipped(grid, np.flatnonzero(other), log), wide)
+
+
+def _header_row(grid: Grid, hints: Hints) -> tuple[int | None, bool]:
+    """The row, and whether it names both a lab and a result."""
+    rows = np.flatnonzero(grid.filled.sum(axis=1) > 1)[:HEAD].tolist()
+    best, most = None, 0.0
+    for position, row in enumerate(rows):
+        said = [understood(cell, hints) for cell in grid.row(row) if cell]
+        roles = {each.role for each in said if each.exact}
+        if roles & {"lab", "institute"} and roles & set(RESULTS):
+            return row, True
+        # 'Lab: PTB' above the table is no header: nothing but text stands under it.
+        below = rows[position + 1 : position + 4]
+        heads = grid.numeric[below].any() and len(said) * 2 >= grid.filled[below].sum(axis=1).max()
+        score = len(roles) + 2.5 * bool(roles & set(upright.KEYS))
+        if heads and score > most and (roles & set(upright.KEYS) or not grid.numeric[row].any()):
+            best, most = row, score
+    if best is not None:
+        return best, False
+    for row, below in pairwise(rows):
+        named = grid.filled[row].sum() >= grid.filled[below].sum() - 1
+        if named and (grid.numeric[below] & ~grid.numeric[row]).any():
+            return row, False
+    return (rows[0] if hints.across and rows else None), False
+
+
+def _are_remarks(grid: Grid, rows: Ints, band: upright.Band, hints: Hints) -> Mask:
+    """Lone cells, and footnotes that their commas have cut into several."""
+    roles = [understood(header, hints).role for header in band.headers]
+    measures = [column for column, role in enumerate(roles) if is_measure(role)]
+    results = [column for column, role in enumerate(roles) if role in RESULTS + UNCERTAINTIES]
+    numeric = grid.numeric[rows]
+    counts = np.any(numeric[:, measures] if results else numeric, axis=1)
+    start = grid.cells.gather(grid.first_cells(rows))
+
+    def starts(pattern: str) -> Mask:
+        return start.str.contains(pattern).to_numpy()
+
+    after_all = np.cumsum(counts[::-1])[::-1] == 0
+    after_gap = np.cumsum(after_all & (np.diff(rows, prepend=rows[:1]) > 1)) > 0
+    lone = grid.filled[rows].sum(axis=1) == 1
+    alone_in_a_result = lone & counts & ~starts(r"[^\W\d_eE]")
+    footnote = ~counts & (starts(_FOOTNOTE) | after_gap | (after_all & starts(_SENTENCE)))
+    return np.asarray((lone & ~alone_in_a_result) | footnote | starts(_COMMENT))
+
+
+def _refuse_overflow(grid: Grid, band: upright.Band, rows: Ints, log: Log) -> None:
+    """A comma or a space inside a cell moves all that follows it under the wrong header."""
+    last = max(c for c in range(grid.width) if band.headers[c] or band.labels[c] or not c)
+    cells = grid.filled[rows]
+    if grid.separator == " ":
+        for row in rows[cells.sum(axis=1) != last + 1][:HEAD].tolist():
+            log.problems.append(
+                f"Row {row + 1}: it has {grid.filled[row].sum()} cells under {last + 1} headers. "
+                "Set the columns apart with tabs or semicolons."
+            )
+    elif grid.separator == ",":
+        for row in rows[cells[:, last + 1 :].any(axis=1)][:HEAD].tolist():
+            column = last + 1 + int(grid.filled[row, last + 1 :].argmax())
+            log.problems.append(
+                f"Row {row + 1}, cell {letters(column)}{row + 1}: '{grid.row(row)[column]}' has no "
+                "header. If a cell holds a comma, put it in quotation marks."
+            )
+
+
+def _with_sections(grid: Grid, blocks: list[Block], other: Mask, key: int, log: Log) -> list[Block]:
+    """Lines such as '1 kHz' name the points, if the same labs come again under each."""
+    lines = np.flatnonzero(other & (grid.filled.sum(axis=1) == 1))
+    roles = {field.role for field in blocks[0]}
+    if not 1 < len(lines) <= MOST_HEADERS or roles & {"point", CONDITION}:
+        return blocks
+    rows = np.concatenate([block[0].at // grid.width for block in blocks])
+    labs = grid.column(key, rows)
+    lines = lines[~grid.cells.gather(grid.first_cells(lines)).is_in(labs.implode()).to_numpy()]
+    under = np.searchsorted(lines, rows) - 1
+    if under[0] < 0:
+        return blocks
+    runs = pl.DataFrame({"line": lines[under], "lab": labs}).group_by("line", maintain_order=True)
+    sections: list[int] = []
+    seen: set[str] = set()
+    for line, names in runs.agg("lab").iter_rows():
+        if not sections or 2 * len(seen.intersection(names)) > min(len(seen), len(set(names))):
+            sections.append(line)
+            seen = set()
+        seen.update(names)
+    if len(sections) < 2:
+        return blocks
+    other[sections] = False
+    cells = grid.first_cells(np.array(sections))
+    log.say(f"The lines {listed(grid.cells.gather(cells), most=5)} were read as names of points.")
+    point = replace(label("point", "", 0, 0), text=None)
+    return [
+        [*block, replace(point, at=cells[np.searchsorted(cells, block[0].at) - 1])]
+        for block in blocks
+    ]
+
+
+def _skipped(grid: Grid, rows: Ints, log: Log) -> list[str]:
+    texts = [" ".join(filter(None, grid.row(row))) for row in rows[:HEAD]]
+    if texts:
+        named = [
+            f"{row + 1} ('{text if len(text) <= 30 else text[:29] + '…'}')"
+            for row, text in zip(rows[:5], texts, strict=False)
+        ]
+        more = [f"{len(rows) - 5:,} more"] if len(rows) > 5 else []
+        where = f" of {grid.sheet}" if grid.sheet else ""
+        rows_word = "row" if len(rows) == 1 else "rows"
+        log.say(f"Passed over as no results: {rows_word} {listed(named + more)}{where}.")
+    return texts

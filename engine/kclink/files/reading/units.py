@@ -1,0 +1,111 @@
+"""Units as people write them, and the factors between them."""
+
+import math
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import Any
+
+from kclink.notation import LOWERED, MINUS_SIGNS, RAISED
+
+_SYMBOLS = (
+    "Ω|[Oo]hms?|V|A|W|VA|var|Wh|varh|F|H|S|Hz|K|g|m|s|Pa|bar|N|Nm|J|eV|[lL]|mol|Bq|Gy|Sv|T|Wb|C"
+    "|cd|lm|lx|rad"
+)
+_ATOM = (
+    rf"(?:[fpnμumcdhkMGT]?(?:{_SYMBOLS})|°[CF]?|%|‰|pp[mb]|dBm?|min|h|deg[CF]?|arcsec)"
+    r"(?:\^?(?:-[1-3]|[23]))?"
+)
+_UNIT = re.compile(rf"\(?{_ATOM}(?:\)?(?: ?[/·*] ?| )\(?{_ATOM}){{0,4}}\)?")
+_POWER = re.compile(r"(?:[×x·*] ?)?(?:1[eE]|10\^|10(?=-))(-?[0-9]{1,2})(?![0-9]) ?")
+_CYRILLIC = {
+    **{"мк": "μ", "Ом": "Ω", "Вт": "W", "Гц": "Hz", "Гн": "H", "Па": "Pa", "В": "V", "А": "A"},
+    **{"Ф": "F", "К": "K", "С": "C", "г": "g", "с": "s", "м": "m", "к": "k", "М": "M", "Г": "G"},
+    **{"н": "n", "п": "p"},
+}
+_CYRILLIC_PART = re.compile("|".join(_CYRILLIC))
+
+
+def _spelled(unit: str) -> str:
+    """One spelling for the signs that look alike: µ and μ, Ω and Ω, ⁻⁶ and ^-6."""
+    lowered = str.maketrans(LOWERED)
+    unit = re.sub(f"[{RAISED}]+", lambda raised: "^" + raised[0].translate(lowered), unit)
+    unit = unicodedata.normalize("NFKC", unit.replace("º", "°")).replace("⋅", "·")
+    unit = _CYRILLIC_PART.sub(lambda part: _CYRILLIC[part[0]], unit)
+    unit = re.sub(r"(?i)parts (?:in|per) 10\^", "10^-", re.sub(r"(?i)^ppm$", "ppm", unit))
+    return re.sub(f"[{MINUS_SIGNS}]", "-", unit).strip()
+
+
+def _split(unit: str) -> tuple[int, str]:
+    """'10⁻⁶ Ω' as −6 and 'Ω'."""
+    spelled = _spelled(unit)
+    power = _POWER.match(spelled)
+    return (int(power[1]), spelled[power.end() :]) if power else (0, spelled)
+
+
+def is_unit(text: str) -> bool:
+    power, rest = _split(text)
+    return (
+        bool(_UNIT.fullmatch(rest)) and rest.count("(") == rest.count(")") if rest else power != 0
+    )
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry()
+    registry.define("ppb = 1e-9")
+    registry.define("var = volt * ampere")
+    registry.define("varh = var * hour")
+    return registry
+
+
+@lru_cache(maxsize=256)
+def _parsed(unit: str) -> tuple[int, Any] | None:
+    """Pint evaluates what it parses, so it gets only units and plain words."""
+    power, rest = _split(unit)
+    if not (is_unit(unit) or re.fullmatch("[a-z]{4,20}", rest)):
+        return None
+    rest = re.sub("[Oo]hms?|Ω", "ohm", rest).replace("‰", "permille").replace("Nm", "N*m")
+    try:
+        return power, _registry().Unit(re.sub(r"(?<=[a-zA-Z])(?=-?[1-3])", "^", rest))
+    except Exception:  # Pint raises whatever its tokenizer and its arithmetic do.
+        return None
+
+
+def factor(unit: str, to: str, difference: bool = True) -> float | None:
+    """What turns a number in `unit` into one in `to`, or None if no factor does.
+
+    A `difference`, such as an uncertainty, is the same in K and in °C; a value is not.
+    """
+    if _spelled(unit) == _spelled(to):
+        return 1.0
+    source, target = _parsed(unit), _parsed(to)
+    if source is None or target is None or "dB" in unit + to:
+        return None
+    try:
+        zero, one = (_registry().Quantity(x, source[1]).to(target[1]).magnitude for x in (0.0, 1.0))
+    except Exception:
+        return None
+    if zero and not difference:
+        return None
+    return float(f"{(one - zero) * 10.0 ** (source[0] - target[0]):.12g}")
+
+
+def fraction(unit: str) -> float | None:
+    """0.01 for %, 1e-6 for ppm or µΩ/Ω; None for a unit that is no ratio."""
+    if re.search("rad|°|deg|arcsec", unit):
+        return None
+    known = {"%": 0.01, "ppm": 1e-6}
+    return known.get(unit) or factor(unit, "10^0")
+
+
+def is_content(unit: str) -> bool:
+    """A mass or amount fraction, beside which % can only mean a relative uncertainty."""
+    return bool(re.fullmatch(r".?(g|mol) ?/ ?.?\1", _spelled(unit)))
+
+
+def power_of_ten(number: float) -> int | None:
+    power = round(math.log10(number))
+    return power if math.isclose(number, 10.0**power, rel_tol=1e-11) else None

@@ -1,0 +1,112 @@
+"""How a table was understood, and the means to correct it."""
+
+from functools import partial
+
+import polars as pl
+import streamlit as st
+
+from kclink.files.reading.gather import Column
+from kclink.files.reading.hints import ROLES, Question
+from kclink.files.reading.table import Reading
+from kclink.notation import plain_number
+from pages.widgets import session, show
+from pages.widgets.draft import Draft
+
+PER_ROW = 6
+MOST_COLUMNS = 36
+SETTINGS = {
+    "decimal": (
+        "1,234 and 1.234",
+        {"point": "Decimal point", "comma": "Decimal comma", "both": "Both are decimal"},
+    ),
+    "dates": ("01/02/2024", {"dmy": "Day first", "mdy": "Month first"}),
+    "relative": ("U in % or ppm", {"yes": "A share of the value", "no": "Only a unit"}),
+    "across": ("Across the top", {"points": "Points", "labs": "Labs"}),
+}
+TYPED = {"k": "k, where none is given", "unit": "Unit of the values"}
+OF_FILES = {"encoding": "Encoding", "sheet": "Sheet"}
+
+
+def questions(draft: Draft, reading: Reading) -> None:
+    """Those that are open, after those that were answered, which can be answered again."""
+    for question in dict.fromkeys([*draft.answers, *reading.questions]):
+        with st.container(border=True):
+            _question(draft, question)
+
+
+def _question(draft: Draft, question: Question) -> None:
+    chosen = draft.answers.get(question)
+    labels = [show.plain(c.label[0].upper() + c.label[1:]) for c in question.choices]
+    st.radio(
+        show.plain(question.text),
+        range(len(labels)),
+        index=None,
+        format_func=labels.__getitem__,
+        horizontal=True,
+        **session.bound(
+            f"answer-{draft.key}-{question.text}",
+            question.choices.index(chosen) if chosen else None,
+            lambda index: draft.answer(question, question.choices[index]),
+        ),
+    )
+
+
+def problems(reading: Reading) -> None:
+    rows = pl.DataFrame({"Problem": reading.problems})
+    parts = pl.col("Problem").str.extract_groups(r"(?s)^(?:(Row [0-9]+.*?): )?(.*)$")
+    table = rows.select(Where=parts.struct[0].fill_null(""), Problem=parts.struct[1])
+    show.paged(table if (table["Where"] != "").any() else rows, lambda shown: shown, "problems")
+
+
+def columns(draft: Draft, reading: Reading) -> None:
+    shown = reading.columns[:MOST_COLUMNS]
+    for start in range(0, len(shown), PER_ROW):
+        for slot, column in zip(st.columns(PER_ROW), shown[start:], strict=False):
+            with slot:
+                _column(draft, reading, column)
+    if more := len(reading.columns) - len(shown):
+        show.caption(f"The table has {more:,} more columns.")
+
+
+def _column(draft: Draft, reading: Reading, column: Column) -> None:
+    asked = any(
+        choice.option == "column" and choice.value == f"u={column.header}"
+        for question in reading.questions
+        for choice in question.choices
+    )
+    st.selectbox(
+        show.plain(column.header),
+        ROLES,
+        index=None,
+        format_func=ROLES.__getitem__,
+        placeholder="u or U?",
+        **session.bound(
+            f"role-{draft.key}-{column.header}",
+            None if asked else column.role,
+            lambda role: draft.set_role(column.header, role or "extra"),
+        ),
+    )
+    facts = [f"in {column.unit}" if column.unit else "", f"k = {column.k}" if column.k else ""]
+    samples = " · ".join(each[:24] for each in column.samples)
+    show.caption(samples, f"({', '.join(filter(None, facts))})" if any(facts) else "")
+
+
+def settings(draft: Draft, uploaded: bool) -> None:
+    def enter(option: str, typed: str) -> None:
+        draft.set(option, plain_number(typed) if option == "k" and typed else typed.strip())
+
+    with st.expander("More ways to correct it"), st.container(horizontal=True):
+        for option, label in (TYPED | OF_FILES if uploaded else TYPED).items():
+            key, value = f"{option}-{draft.key}", draft.settings.get(option, "")
+            st.text_input(label, width=200, **session.bound(key, value, partial(enter, option)))
+        for option, (label, choices) in SETTINGS.items():
+            key, chosen = f"{option}-{draft.key}", draft.settings.get(option)
+            st.selectbox(
+                label,
+                choices,
+                index=None,
+                format_func=choices.__getitem__,
+                placeholder="As the table shows",
+                width=200,
+                **session.bound(key, chosen, partial(draft.set, option)),
+            )
