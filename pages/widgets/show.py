@@ -11,6 +11,7 @@ from kclink.analysis.tables import is_numeric
 from kclink.charts.plot import Plot
 
 MOST_ROWS = 300
+LONG = 30
 SHORT_TEXT = 30
 _BAD = ("unsatisfactory", "not consistent", "differs")
 _WARN = ("questionable",)
@@ -68,7 +69,9 @@ def plot(chart: Plot, key: str | None = None) -> None:
     if chart.data.is_empty():
         caption(f"{chart.description}: there is nothing to draw.")
         return
-    st.vega_lite_chart(chart.data, chart.spec(), width="stretch", key=key, alt=chart.description)
+    # Streamlit draws much data on a canvas, where the text would not take the theme's colour.
+    spec = chart.spec() | {"usermeta": {"embedOptions": {"renderer": "svg"}}}
+    st.vega_lite_chart(chart.data, spec, width="stretch", key=key, alt=chart.description)
     caption(chart.remark)
 
 
@@ -88,13 +91,29 @@ def table(cells: pl.DataFrame) -> None:
     head = row("th", cells.columns)
     body = "".join(row("td", each) for each in cells.fill_null("").iter_rows())
     grid = f'<table class="kc-table"><thead>{head}</thead><tbody>{body}</tbody></table>'
-    st.html(f'<div class="kc-scroll">{grid}</div>')
+    st.html(f'<div class="kc-scroll{" kc-long" * (cells.height > LONG)}">{grid}</div>')
 
 
 def paged(rows: pl.DataFrame, as_table: Callable[[pl.DataFrame], pl.DataFrame], key: str) -> None:
     """A table of any length. Only the rows in view are turned into text."""
-    pages = -(-rows.height // MOST_ROWS)
-    page = st.pagination(pages, key=f"{key}-{pages}") if pages > 1 else 1
+    page = 1
+    if rows.height > MOST_ROWS:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            wanted = st.text_input(
+                "Find",
+                type="search",
+                placeholder="Find a lab or a verdict",
+                label_visibility="collapsed",
+                key=f"{key}-find",
+                width=280,
+            )
+            if wanted.strip():
+                words = pl.selectors.string() | pl.selectors.enum()
+                cells = words.cast(pl.String).str.to_lowercase()
+                rows = rows.filter(pl.any_horizontal(cells.str.starts_with(wanted.strip().lower())))
+            pages = -(-rows.height // MOST_ROWS)
+            page = st.pagination(pages, key=f"{key}-{pages}") if pages > 1 else 1
+            caption(f"{rows.height:,} rows")
     table(as_table(rows.slice((page - 1) * MOST_ROWS, MOST_ROWS)))
 
 

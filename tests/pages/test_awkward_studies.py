@@ -66,3 +66,10 @@ def test_a_limit_is_shown_and_not_scored():
     page = words(open_page("results", study="gaps"))
     assert "<0.5" in page
     assert "not scored: a limit, not a value" in page
+
+
+def test_a_lab_can_be_found_in_a_long_table():
+    app = open_page("results", study="crowd")
+    assert "L1999 | " not in words(app).partition("Findings")[0]
+    app.text_input(key="results-find").set_value("l1999").run()
+    assert "L1999 | 31 | " in words(app)

@@ -79,6 +79,7 @@ def settle(page):
     page.wait_for_timeout(300)
     page.wait_for_selector('[data-testid="stApp"][data-test-script-state="notRunning"]')
     page.wait_for_selector('[data-testid="stHeading"], [data-testid="stAlert"]')
+    page.wait_for_selector('[data-testid*="Skeleton"]', state="detached")
 
 
 def choose(page, label, option):

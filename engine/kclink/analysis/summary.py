@@ -6,7 +6,7 @@ from kclink.errors import listed
 from kclink.evaluation import Evaluation
 from kclink.evaluation.notes import LINKED
 from kclink.model.study import Study
-from kclink.notation import counted, fixed, plus_minus, score, significant
+from kclink.notation import counted, decimals_for, fixed, plus_minus, score, significant
 
 SCORE_TITLES = {"En": "Eₙ", "z": "z", "z_prime": "z′", "zeta": "ζ"}
 
@@ -109,9 +109,16 @@ def p_text(p: float | None, equals: str = "") -> str:
     return "< 0.001" if p is not None and p < 0.001 else equals + significant(p, 2)
 
 
+def reference_digits(value: float | None, U: float | None) -> int:
+    """One more than a result's two, since every DoE builds on it; but no padding with zeros."""
+    if value is None or not U:
+        return 3
+    exact = (abs(round(each, decimals_for(U)) - each) < 1e-6 * U for each in (value, U))
+    return 2 if all(exact) else 3
+
+
 def reference_text(value: float | None, U: float | None) -> str:
-    """With one digit more than a result, since every DoE is computed from it."""
-    return plus_minus(value, U, digits=3)
+    return plus_minus(value, U, digits=reference_digits(value, U))
 
 
 def reference_sentences(evaluation: Evaluation, point: str, scale: str | None = None) -> list[str]:

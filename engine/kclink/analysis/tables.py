@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from kclink.analysis.summary import SCORE_TITLES, chi2_texts, p_text, score_text
+from kclink.analysis.summary import SCORE_TITLES, chi2_texts, p_text, reference_digits, score_text
 from kclink.evaluation import Evaluation
 from kclink.evaluation.notes import LINKED
 from kclink.model.choices import NOT_STATED
@@ -113,7 +113,7 @@ def references_table(evaluation: Evaluation, references: pl.DataFrame) -> pl.Dat
     places = Places(evaluation.study, references)
 
     def cells(row: Row) -> dict[str, str | None]:
-        value, U = rounded(row["value"], row["U"], digits=3)
+        value, U = rounded(row["value"], row["U"], digits=reference_digits(row["value"], row["U"]))
         return {
             **places.cells(row),
             "Method": row["method"],
@@ -129,7 +129,9 @@ def links_table(evaluation: Evaluation, links: pl.DataFrame) -> pl.DataFrame:
     places = Places(evaluation.study, links)
 
     def cells(row: Row) -> dict[str, str | None]:
-        correction, U = rounded(row["correction"], row["U"], digits=3)
+        correction, U = rounded(
+            row["correction"], row["U"], digits=reference_digits(row["correction"], row["U"])
+        )
         return {
             **places.cells(row),
             "Comparison": row["child"],

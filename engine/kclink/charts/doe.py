@@ -117,7 +117,9 @@ def _plot(
     # Without uncertainties no bar can flatten the others, and every value stays in view.
     typical = reach.filter(U > 0).median().fill_null(float("inf"))
     limit = float("inf") if full_range else WIDEST * typical
-    kept = pl.when(reach <= limit).then(reach).when(doe.abs() <= limit).then(1.1 * doe.abs())
+    whole = pl.when(reach <= limit).then(reach)
+    # A cut bar's value stays in view if that takes no more than twice the room.
+    kept = whole.fill_null(pl.when(doe.abs() <= 2 * whole.max()).then(1.1 * doe.abs()))
     edge = 1.12 * max(marks.select(kept.max()).item() or 0, band or 0)
     data = marks.with_columns(
         y=doe.clip(-edge, edge),
@@ -133,10 +135,12 @@ def _plot(
     remark = f"Bars are U({D}) with k = 2." + (
         " The band is the reference value's U." if band else ""
     )
+    if marks["label"].n_unique() > CROWDED:
+        remark += " Not every lab is named on the axis; the table has them all."
     if cut:
         remark += f" Arrows mark where {counted(cut, 'bar is', 'bars are')} cut off."
     title = with_unit(D, evaluation.study.unit(point))
-    crowded = marks["label"].n_unique() > CROWDED
+    labs = marks["label"].n_unique()
     paired = "side" in marks.columns
     shapes = (
         ()
@@ -147,7 +151,9 @@ def _plot(
             if name in marks["status"] or (colour == "status" and name in dict(colours))
         )
     )
-    spec = _template(title, colour, colours, shapes, paired, crowded, height)
+    spec = _template(
+        title, colour, colours, shapes, paired, labs > CROWDED / 2, labs > CROWDED, height
+    )
     description = f"Degrees of equivalence at {point}, on {scale_words(evaluation, scale)}"
     return Plot(spec, data, description, remark)
 
@@ -159,10 +165,15 @@ def _template(
     colours: Colours,
     shapes: tuple[str, ...],
     paired: bool,
+    upright: bool,
     crowded: bool,
     height: int,
 ) -> Layers:
-    axis = alt.Axis(labelAngle=-40, labelOverlap="greedy" if crowded else False, ticks=not crowded)
+    axis = alt.Axis(
+        labelAngle=-90 if upright else -40,
+        labelOverlap="greedy" if crowded else False,
+        ticks=not crowded,
+    )
     labs = alt.Chart().encode(
         x=in_order(alt.X, "label", title=None, axis=axis),
         color=alt.Color(f"{colour}:N", scale=palette.colour_scale(colours), title=None),
@@ -188,7 +199,9 @@ def _template(
     layers = [
         band.mark_rect(color=palette.GREY, opacity=0.2).encode(y=y("below"), y2="band:Q"),
         once(alt.Chart()).mark_rule(color=palette.GREY).encode(y=alt.datum(0)),
-        labs.mark_rule(strokeWidth=1 if crowded else 2.5).encode(y=y("low"), y2="high:Q"),
+        labs.mark_rule(strokeWidth=1 if crowded else 2.5, opacity=0.25 if crowded else 1).encode(
+            y=y("low"), y2="high:Q"
+        ),
         arrow("low", "triangle-down"),
         arrow("high", "triangle-up"),
         labs.mark_point(filled=True, size=25 if crowded else 100, opacity=1).encode(

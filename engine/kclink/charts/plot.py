@@ -64,6 +64,7 @@ def template(
                 labelColor=INK,
                 orient="top",
                 offset=4,
+                symbolOpacity=1,
                 symbolBaseFillColor=INK,
                 labelLimit=260,
             )
