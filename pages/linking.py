@@ -3,12 +3,12 @@
 import polars as pl
 import streamlit as st
 
-from kclink.analysis import summary, tables
-from kclink.charts.chain import chain_plot
+from kclink.analysis import method, summary, tables
+from kclink.charts.chain import link_plots
 from kclink.charts.doe import doe_plot
 from kclink.charts.palette import group_colours
 from kclink.model.grouping import groups_of
-from pages.widgets import about, frame, settings, show
+from pages.widgets import about, frame, network, rounds, settings, show
 
 view = frame.view()
 about.stop_without_results(view)
@@ -19,10 +19,14 @@ if not evaluation.linking:
     st.stop()
 
 show.answer(f"On the scale of {study.info.root}: {summary.headline(evaluation, 'linked', point)}")
-show.plot(chain_plot(evaluation, point))
+network.verdict(view)
+for diagram in link_plots(evaluation, point):
+    show.plot(diagram)
 with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-    settings.link_rule(view, width=260)
+    settings.link_rule(view, width=200)
+    network.controls(view, wide=True)
     full_range = st.toggle("Full range")
+show.caption(method.coverage_caution(evaluation))
 by_comparison = groups_of(study, "comparison"), group_colours(study, "comparison")
 show.plot(doe_plot(evaluation, point, "linked", by_comparison, full_range))
 show.text(*summary.chi2_sentences(evaluation, "linked", point))
@@ -30,14 +34,17 @@ show.text(*summary.chi2_sentences(evaluation, "linked", point))
 show.section(f"The steps at {point}")
 show.table(tables.links_table(evaluation, evaluation.links.filter(pl.col("point") == point)))
 show.caption(
-    "Δ is the whole way to the root. The link adds U(Δ) to each lab's U(D), in quadrature.",
+    method.steps_caption(evaluation),
     *(step.link.derived or "" for step in evaluation.linking.steps if step.method == "stated"),
 )
 about.remarks(view, "linked")
+network.fit(view)
+rounds.section(view)
 
 show.section(f"From each lab's own DoE to its linked one, at {point}")
 show.paged(
     evaluation.on("linked", point), lambda rows: tables.linking_table(evaluation, rows), "linked"
 )
+network.other_way(view)
 about.method(view)
 about.notes_and_sources(view)

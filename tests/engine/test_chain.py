@@ -45,6 +45,33 @@ def test_the_weighted_link_gives_the_worked_value():
     assert used.select("comparison", "lab").rows() == [("RMO", "Alpha"), ("RMO", "Beta")]
 
 
+def test_the_roots_reference_value_enters_a_chain_of_weighted_links_once():
+    weighted = {"method": "weighted", "reference_u": 3}
+    links = [
+        {"child": "B", "parent": "A", **weighted},
+        {"child": "C", "parent": "B", "correction": 0, "U": 0},
+        {"child": "D", "parent": "C", **weighted},
+    ]
+    alpha, beta = {"Alpha": (0, 1)}, {"Beta": (0, 1)}
+    found = evaluate(published(links, A=alpha, B=alpha, C=beta, D=beta))
+    assert only(found.links, child="D")["U"] == approx(2 * sqrt(9 + 2 + 2))
+
+
+def test_a_childs_reference_lab_that_does_not_link_is_scored_on_the_linked_scale():
+    results = {"A": {"Alpha": 0, "Beta": 2}, "B": {"Alpha": 10, "Pilot": 15}}
+    rows = [
+        {"comparison": name, "lab": lab, "value": x, "u": 1}
+        for name, labs in results.items()
+        for lab, x in labs.items()
+    ]
+    pilot = {"method": "reference-lab", "lab": "Pilot"}
+    comparisons = [{"name": "A"}, {"name": "B", "reference": pilot}]
+    found = evaluate(study_of(rows, comparisons, links=[{"child": "B", "parent": "A"}]))
+    lab = only(found.results, lab="Pilot")
+    assert (lab["unscored"], lab["linked_unscored"]) == ("reference lab", None)
+    assert lab["linked_En"] == approx(4 / (2 * sqrt((1 / 2 + 2) / 2)))
+
+
 def test_a_chain_of_any_depth_adds_up():
     depth = 30
     does = {f"C{i}": {f"Up{i}x": (0, 1), f"Up{i + 1}x": (1, 1)} for i in range(depth)}

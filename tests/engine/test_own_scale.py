@@ -72,6 +72,8 @@ def test_the_reference_lab_with_repeats_and_stability():
     assert (only(found.references)["value"], only(found.references)["U"]) == approx((10.1, 1.0))
     assert only(found.results, lab="Other")["En"] == approx(1.3 / 2.6)
     assert found.results["unscored"].to_list() == ["reference lab", "reference lab", None]
+    # The repeats are fully correlated, so only the stability is left in their U(D).
+    assert found.results["doe_U"][0] == approx(0.8)
 
 
 def test_any_coverage_factor_comes_out_as_two():
@@ -172,6 +174,18 @@ def test_shared_traceability_gives_the_worked_values():
     assert (reference["value"], reference["U"]) == approx((-1.8942, 5.8685), abs=0.00005)
     assert only(found.consistency, scope="COOMET.EM-K5")["chi2"] == approx(6.702, abs=0.0005)
     assert only(found.results, lab="UMTS")["doe_U"] == approx(17.11, abs=0.005)
+
+
+@pytest.mark.parametrize("method", ["mean", "dersimonian-laird"])
+def test_a_shared_component_widens_any_estimator_and_passes_over_a_limit(method):
+    rows = [{"lab": "Alpha", "value": 0, "u": 1}, {"lab": "Beta", "value": 2, "u": 1}]
+    rows.append({"lab": "Gamma", "value": "<3"})
+    people = [{"comparison": "C", "lab": row["lab"], "source": "Source"} for row in rows]
+    comparisons = [{"name": "C", "reference": {"method": method}}]
+    found = evaluate(study_of(rows, comparisons, people, settings={"shared_U": {"Source": 1.2}}))
+    # Either method gives u² = 1 by itself. The covariance 0.36 comes in twice, times ½·½.
+    assert only(found.references)["U"] == approx(2 * sqrt(1.18))
+    assert found.results["doe_U"][0] == approx(2 * sqrt(1 + 1.18 - 2 * 0.68))
 
 
 def test_a_shared_component_above_a_labs_own_is_refused():

@@ -137,6 +137,7 @@ def test_each_linking_lab_is_scored_once_nearest_the_root():
     ]
     scored = found.results.drop_nulls("linked_En")["lab"]
     assert sorted(scored) == sorted(set(found.results["lab"]))
+    assert found.links["labs"].to_list() == ["P, Q, C", "S, C", "A"]
     assert only(network.residuals(found), comparison="ILC")["residual"] is None
 
 

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 from scipy.linalg import pinv
 
+from kclink.store import Store
 from tests.support.studies import fixture_rows, study_of
 
 
@@ -47,6 +48,12 @@ def example(shift=0, scale=1, **options):
     ]
     parents = {"RMO-1": "CC", "RMO-2": "CC", "ILC": "RMO-1"}
     return linked_study(rows, parents=parents, link=None, **options)
+
+
+def stored(study):
+    """Save a study for a page to open, and give its id."""
+    Store.open().save(study)
+    return study.info.id
 
 
 def random_rows(random, repeats):

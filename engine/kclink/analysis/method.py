@@ -2,13 +2,17 @@
 
 from collections.abc import Iterator
 
+from kclink.analysis.network import dropped_sentence, networks
 from kclink.analysis.summary import scale_words
 from kclink.errors import listed
 from kclink.evaluation import Evaluation
 from kclink.evaluation.own import OwnScale
+from kclink.evaluation.rules import NETWORK
 from kclink.evaluation.scoring import sigma_rule
 from kclink.methods.estimators import estimators
+from kclink.methods.linking import ONE_LAB_RULES
 from kclink.model.choices import DOE_RULES, LINK_METHODS, SIGMA_RULES
+from kclink.notation import typed
 
 Paragraph = tuple[str, str]
 
@@ -71,16 +75,51 @@ def _equivalence(evaluation: Evaluation) -> Iterator[Paragraph]:
 
 def _links(evaluation: Evaluation) -> Iterator[Paragraph]:
     for step in evaluation.linking.steps if evaluation.linking else ():
+        if step.method == NETWORK:
+            continue
         link = step.link
         through = f" through {listed(step.labs)}" if step.labs else ""
         if link.rounds and step.method == "stated":
             words = f"Rounds, joined{through}, their common reference lab: Δ = 0 and U(Δ) = 0."
         else:
             words = f"By the rule {step.method}{through}: {LINK_METHODS[step.method]}."
-        if step.method != "network":
-            words += " Then d = D + Δ and u²(d) = u²(D) + u²(Δ)."
+        words += " Then d = D + Δ and u²(d) = u²(D) + u²(Δ)."
         derived = link.derived if step.method == "stated" else None
         yield f"Link of {link.child} to {link.parent}", " ".join(filter(None, [words, derived]))
+    for network in networks(evaluation):
+        top, *others = network.comparisons
+        inputs, rho = network.inputs, evaluation.study.info.settings.rho
+        labs = (inputs.labs[who] for who in inputs.who[inputs.links].tolist())
+        words = (
+            f"By the rule network through {listed(labs)}: {LINK_METHODS[NETWORK]}. The results' "
+            "covariance matrix V has u² on its diagonal, with any transfer variance, and ρ·u·u′ "
+            f"between two results of one lab, where ρ = {typed(rho)}. Each d is linear in the "
+            "results, d = A·x, so the d have the covariance A·V·Aᵀ. A linking lab is scored once, "
+            "in its comparison nearest the root."
+        )
+        yield (
+            f"Link of {listed(others)} to {top}",
+            f"{words} {dropped_sentence(evaluation)}".strip(),
+        )
+
+
+def steps_caption(evaluation: Evaluation) -> str:
+    words = "Δ is the whole way to the root, and d = D + Δ. "
+    if networks(evaluation):
+        return words + "In a network Δ and D are correlated, so U(d) is not their root sum square."
+    return words + "The link adds U(Δ) to each lab's U(D), in quadrature."
+
+
+def coverage_caution(evaluation: Evaluation) -> str:
+    """The figures are those of benchmarks/coverage.py, for one link and equal uncertainties."""
+    steps = evaluation.linking.steps if evaluation.linking else ()
+    if not (rules := [step.method for step in steps if step.method in ONE_LAB_RULES]):
+        return ""
+    return (
+        f"U(d) by {listed(rules)} is too small unless the linking lab's error is much the same in "
+        "both comparisons. In simulations with independent errors and equal uncertainties, "
+        "d ± U(d) held the true value 87.5 % of the time; by the rule network, 95.5 %."
+    )
 
 
 def _scores(evaluation: Evaluation) -> str:

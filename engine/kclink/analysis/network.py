@@ -61,7 +61,9 @@ def residuals(evaluation: Evaluation, point: str | None = None) -> pl.DataFrame:
         residual=pl.Series(value, nan_to_null=True),
         U=pl.Series(K * u, nan_to_null=True),
     )
-    return found.filter(links).with_columns(En=pl.col("residual") / pl.col("U"))
+    in_order = found.with_columns(at=evaluation.study.layout.point).filter(links)
+    in_order = in_order.sort("at", "institute", maintain_order=True).drop("at")
+    return in_order.with_columns(En=pl.col("residual") / pl.col("U"))
 
 
 def covariance(evaluation: Evaluation, point: str) -> tuple[pl.DataFrame, Floats]:
@@ -96,6 +98,17 @@ def fit_sentence(evaluation: Evaluation, point: str) -> str:
         " The fit's χ² is {} against {} ".format(*chi2_texts(test["chi2"], test["critical"]))
         + f"({counted(test['dof'], 'degree')} of freedom, p {p_text(test['p'], '= ')})."
     )
+
+
+def spare_labs(evaluation: Evaluation) -> list[str]:
+    """The linking labs of the links that have several, of which one can then be dropped."""
+    steps = evaluation.linking.steps if evaluation.linking else ()
+    labs = [lab for e in steps if e.method == "weighted" and len(e.labs) > 1 for lab in e.labs]
+    for network in networks(evaluation):
+        inputs = network.inputs
+        if network.fit.dof.any():
+            labs += (inputs.labs[who] for who in np.unique(inputs.who[inputs.links]).tolist())
+    return list(dict.fromkeys(labs))
 
 
 def dropped_labs(evaluation: Evaluation) -> list[str]:
@@ -146,4 +159,4 @@ def residuals_table(evaluation: Evaluation, found: pl.DataFrame) -> pl.DataFrame
             "Outcome": outcome(row),
         }
 
-    return text_table(found.sort("point", "institute", maintain_order=True), cells)
+    return text_table(found, cells)

@@ -1,5 +1,7 @@
 """Degrees of equivalence between any two results: D_ij = D_i − D_j, with its U and E_n."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import polars as pl
 
@@ -9,11 +11,14 @@ from kclink.errors import KclinkError, listed, unknown
 from kclink.evaluation import Evaluation
 from kclink.evaluation.differences import Differences
 from kclink.evaluation.own import EPSILON
+from kclink.evaluation.scoring import UNSCORED_WORDS, Unscored
 from kclink.methods.sample import K
 from kclink.methods.scores import EN_LIMIT, score
-from kclink.notation import counted, rounded
+from kclink.notation import rounded
 
 MOST_PAIRS = 5_000_000
+MOST_COUNTED, MOST_DRAWN = 500, 40
+_USED_UP = UNSCORED_WORDS[Unscored.USED_BY_LINK]
 SIDE = ("comparison", "lab", "date")
 
 
@@ -33,7 +38,11 @@ def pairs(
         mine = results.filter((pl.col("lab") == lab) | (pl.col("institute") == lab))
         if mine.is_empty():
             raise unknown("lab", lab, results["lab"])
-    found = among(evaluation, scale, results["row"], None if lab is None else mine["row"])
+    first = None if lab is None else mine["row"]
+    return _named(evaluation, _among(evaluation, scale, results["row"], first))
+
+
+def _named(evaluation: Evaluation, found: pl.DataFrame) -> pl.DataFrame:
     who = evaluation.study.results
     return pl.concat(
         [
@@ -45,7 +54,7 @@ def pairs(
     )
 
 
-def among(
+def _among(
     evaluation: Evaluation, scale: str | None, rows: pl.Series, first: pl.Series | None = None
 ) -> pl.DataFrame:
     """row, other_row, doe, U and En of the pairs among some rows; with `first`, of theirs only."""
@@ -98,16 +107,70 @@ def cautions(evaluation: Evaluation, scale: str | None = None) -> list[str]:
     return words
 
 
-def pairs_sentence(found: pl.DataFrame, names: pl.Series) -> str:
+@dataclass(frozen=True)
+class PairMatrix:
+    """The results of one point that can be paired, each lab once."""
+
+    labs: pl.DataFrame
+    """row and label."""
+    pairs: pl.DataFrame
+    """Among the labs that a heat map has room for: row, label, the other's, doe, U and En."""
+    sentence: str
+    remark: str
+
+
+def sets_at(evaluation: Evaluation, scale: str | None, point: str) -> list[str | None]:
+    """The comparisons that have a matrix each, or None for the one of the linked scale."""
+    if evaluation.scale(scale) == "linked":
+        return [None]
+    return evaluation.on(scale, point)["comparison"].unique(maintain_order=True).to_list()
+
+
+def pair_matrix(
+    evaluation: Evaluation, scale: str | None, point: str, comparison: str | None
+) -> PairMatrix:
+    labs = evaluation.on(scale, point).filter(pl.col("unscored").ne_missing(_USED_UP))
+    labs = labs if comparison is None else labs.filter(comparison=comparison)
+
+    def worst(most: int) -> pl.Series:
+        return labs.top_k(most, by=pl.coalesce("En", "z").abs())["row"].sort()
+
+    label = evaluation.on(scale)["label"]
+    found = _among(evaluation, scale, worst(MOST_COUNTED))
+    sentence = _sentence(found, label[found["row"]])
+    if labs.height > MOST_COUNTED:
+        sentence = f"Among the {MOST_COUNTED} labs with the largest scores: {sentence}"
+    drawn = worst(MOST_DRAWN).implode()
+    found = found.filter(pl.col("row").is_in(drawn), pl.col("other_row").is_in(drawn))
+    remark = f"Shown are the {MOST_DRAWN} of {labs.height:,} labs with the largest scores."
+    return PairMatrix(
+        labs.select("row", "label"),
+        found.with_columns(label=label[found["row"]], other_label=label[found["other_row"]]),
+        sentence,
+        remark * (labs.height > MOST_DRAWN),
+    )
+
+
+def of_one(
+    evaluation: Evaluation, scale: str | None, matrix: PairMatrix, label: str
+) -> pl.DataFrame:
+    """One of a matrix's labs against all the others, as rows of `pairs`."""
+    first = matrix.labs.filter(label=label)["row"]
+    return _named(evaluation, _among(evaluation, scale, matrix.labs["row"], first))
+
+
+def _sentence(found: pl.DataFrame, names: pl.Series) -> str:
     """`found` has each pair in both orders; `names` says whose each of its rows is."""
     scored = found["En"].drop_nulls()
     if scored.is_empty():
-        return "No pair can be scored."
+        return "No pair has an Eₙ: it takes two results with uncertainties."
     failing = (found["En"].abs() > EN_LIMIT).fill_null(False)
     total, count = scored.len() // 2, int(failing.sum()) // 2
     if not count:
         return f"All {total:,} pairs agree within their U." if total > 1 else "The pair agrees."
-    words = f"{count:,} of {counted(total, 'pair')} differ{'s' * (count == 1)} by more than U"
+    words = (
+        f"{count:,} of {total:,} pair{'s' * (total > 1)} differ{'s' * (count == 1)} by more than U"
+    )
     tally = names.filter(failing).alias("name").value_counts().sort("count", descending=True)
     name, most = tally.row(0)
     if tally["count"][1] == most:
@@ -125,7 +188,7 @@ def pairs_table(evaluation: Evaluation, found: pl.DataFrame) -> pl.DataFrame:
         return f"{row[f'{side}lab']} ({', '.join(where)})".removesuffix(" ()")
 
     def cells(row: Row) -> dict[str, str | None]:
-        doe, U = rounded(row["doe"], row["U"])
+        doe, U = rounded(row["doe"], row["U"], row["decimals"])
         return {
             **places.cells(row),
             "Lab i": name(row, ""),
@@ -135,4 +198,8 @@ def pairs_table(evaluation: Evaluation, found: pl.DataFrame) -> pl.DataFrame:
             "Eₙ": score_text("En", row["En"]),
         }
 
-    return text_table(found, cells)
+    key = ("point", *SIDE)
+    printed = evaluation.on("own").select(*key, "decimals")
+    return text_table(
+        found.join(printed, key, "left", nulls_equal=True, maintain_order="left"), cells
+    )

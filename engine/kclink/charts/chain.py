@@ -5,15 +5,29 @@ import polars as pl
 
 from kclink.analysis.summary import reference_text
 from kclink.charts import palette
+from kclink.charts.network import network_plot
 from kclink.charts.plot import Layers, Plot, template
 from kclink.errors import listed
 from kclink.evaluation import Evaluation
+from kclink.evaluation.rules import NETWORK
 from kclink.notation import counted
 
 HALF_WIDTH, HALF_HEIGHT = 0.23, 0.34
 
 
+def link_plots(evaluation: Evaluation, point: str) -> list[Plot]:
+    """The steps as a tree, unless all are one network; then any network with its linking labs."""
+    rules = {step.method for step in evaluation.linking.steps} if evaluation.linking else set()
+    plots = [] if rules == {NETWORK} else [_tree_plot(evaluation, point)]
+    return [*plots, network_plot(evaluation, point)] if NETWORK in rules else plots
+
+
 def chain_plot(evaluation: Evaluation, point: str) -> Plot:
+    """The one diagram that has every comparison in it."""
+    return link_plots(evaluation, point)[0]
+
+
+def _tree_plot(evaluation: Evaluation, point: str) -> Plot:
     study = evaluation.study
     info = study.info
     children: dict[str, list[str]] = {name: [] for name in info.comparison_names}

@@ -64,9 +64,8 @@ class Differences:
             _, at, results = np.intersect1d(rows, network.inputs.rows, True, return_indices=True)
             if at.size and network.inputs.has_uncertainties:
                 # What all of a network's results have in common cancels, known or not.
-                known = 0 * self._variance[rows[at]]
                 matrix = network.propagation.matrix(results, network.stability_at(results))
-                variances[np.ix_(at, at)] = _of_differences(matrix + known)
+                variances[np.ix_(at, at)] = _of_differences(matrix)
             elif at.size:
                 comparison = self._comparison[rows[at]]
                 variances[np.ix_(at, at)] += np.where(comparison[:, None] == comparison, 0, np.nan)

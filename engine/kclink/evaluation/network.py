@@ -13,9 +13,12 @@ from kclink.evaluation.own import OwnScale
 from kclink.evaluation.rules import NETWORK
 from kclink.methods.equivalence import CANCELLED
 from kclink.methods.network import Fit, Propagation, fit_offsets
-from kclink.methods.sample import Estimate, Floats, Ints, K
+from kclink.methods.sample import Estimate, Floats, Ints, K, Mask
 from kclink.model.comparison import Link
 from kclink.model.study import Study
+
+NO_BEARING = 1e-10
+"""A result with a smaller coefficient in an offset only links the comparisons further down."""
 
 
 @dataclass(frozen=True)
@@ -51,41 +54,48 @@ def link_network(
     V, comparison = inputs.V, inputs.comparison
     fit = fit_offsets(inputs.doe, comparison, len(names), V, inputs.links)
     _refuse_apart(study, members, fit)
+    if not inputs.has_uncertainties:
+        fit = replace(fit, chi2=fit.chi2 * np.nan, residual=replace(fit.residual, u=V.u * np.nan))
+        text = "Linking labs have no uncertainties, so they count equally and the link has no U."
+        notes.add(None, text, scale="linked")
+
+    def variance_of(coefficients: Floats) -> Floats:
+        return Propagation.of(V, comparison, coefficients).z_variance
 
     # Each reference value is Σw·x, plus a remainder that makes up the rest of its uncertainty.
     shares = np.eye(len(names))[comparison] * inputs.weight[:, None]
     value, u_reference = _references(members)
-    remainder = np.maximum(u_reference**2 - Propagation.of(V, comparison, shares).z_variance, 0)
     stability = np.array([_stability(study, each) for each in members]).T ** 2
-    remainder = np.maximum(remainder - stability, 0)
+    remainder = np.maximum(u_reference**2 - stability - variance_of(shares), 0)
     zero = study.per_point(0)
     above = top.step.correction if top.step else Estimate(zero, zero)
     common = remainder[:, 0] + stability[:, 0] + above.u**2
     stability[:, 0] = 0
-    if not inputs.has_uncertainties:
-        common *= np.nan
-        fit = replace(fit, chi2=common, residual=replace(fit.residual, u=common[V.point]))
-        text = "Linking labs have no uncertainties, so they count equally and the link has no U."
-        notes.add(None, text, scale="linked")
 
     propagation = Propagation.of(V, comparison, fit.gain + shares[:, :1])
     correction = above.value[:, None] - fit.offset
-    from_results = Propagation.of(V, comparison, propagation.coefficients - shares).z_variance
-    u_correction = np.sqrt(from_results + remainder + common[:, None]) + 0 * correction
-    u_offset = np.sqrt(Propagation.of(V, comparison, fit.gain).z_variance) + 0 * u_correction
+    known = ~np.isnan(correction) & inputs.has_uncertainties
+    of_correction = variance_of(propagation.coefficients - shares) + remainder + common[:, None]
+    u_correction = _root(of_correction, known)
+    offsets = Estimate(fit.offset + (value - value[:, :1]), _root(variance_of(fit.gain), known))
     d = inputs.doe + correction[V.point, comparison]
-    variance = propagation.variance + common[V.point] + stability[V.point, comparison]
-    u = np.sqrt(np.where(variance <= CANCELLED * V.variance, 0, variance)) + 0 * d
+    of_d = propagation.variance + common[V.point] + stability[V.point, comparison]
+    of_d[of_d <= CANCELLED * V.variance] = 0
+    u = _root(of_d, known[V.point, comparison] & ~np.isnan(d))
 
     placed = {}
     for i, link in enumerate(links, start=1):
-        mine, does = comparison == i, members[i].does
-        labs = tuple(inputs.labs[who] for who in np.unique(inputs.who[mine & inputs.links]))
+        mine = comparison == i
+        bearing = inputs.who[mine & (np.abs(fit.gain[:, i]) > NO_BEARING)]
+        labs = tuple(inputs.labs[who] for who in np.unique(bearing))
         step = Step(link, NETWORK, labs, Estimate(correction[:, i], u_correction[:, i]))
-        linked = replace(does, x=d[mine], u=u[mine] + 0 * members[i].results.u)
+        linked = replace(members[i].does, x=d[mine], u=u[mine])
         placed[link.child] = Placed(linked, inputs.used_up[mine], step)
-    offsets = Estimate(fit.offset + (value - value[:, :1]), u_offset)
     return Network(names, inputs, fit, offsets, propagation, common, stability), placed
+
+
+def _root(variance: Floats, known: Mask) -> Floats:
+    return np.where(known, np.sqrt(np.maximum(variance, 0)), np.nan)
 
 
 def _references(members: Sequence[OwnScale]) -> tuple[Floats, Floats]:

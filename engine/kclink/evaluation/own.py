@@ -18,7 +18,7 @@ from kclink.evaluation.scoring import Reasons, Scores, Unscored, score_all
 from kclink.evaluation.shared import shared_components
 from kclink.methods import consistency, equivalence
 from kclink.methods.consistency import ChiSquared
-from kclink.methods.estimator import Consensus
+from kclink.methods.estimator import Consensus, Remark
 from kclink.methods.sample import Estimate, Floats, Ints, K, Mask, Sample
 from kclink.methods.shared import SharedComponents
 from kclink.model.comparison import Comparison
@@ -52,6 +52,8 @@ class OwnScale:
     unscored: Reasons
     scores: Scores
     chi2: ChiSquared
+    remarks: tuple[Remark, ...] = ()
+    """What the method has to say about its reference value."""
 
 
 def evaluate_comparison(study: Study, comparison: Comparison, notes: Notes) -> OwnScale:
@@ -226,6 +228,7 @@ class _Comparison:
             unscored=self.unscored,
             scores=score_all(self.study, does, self.unscored == 0, self.included, u_scale, noise),
             chi2=chi2,
+            remarks=consensus.remarks,
         )
 
 

@@ -20,8 +20,7 @@ def link_rules(study: Study, own: Mapping[str, OwnScale]) -> dict[str, str]:
     }
     shared = {link.child: members[link.child] & members[link.parent] for link in study.info.links}
     rules = {
-        link.child: _named_rule(study, link, bool(shared[link.child]), own)
-        for link in study.info.links
+        link.child: _named_rule(study, link, shared[link.child], own) for link in study.info.links
     }
     for top, links in groups_of_links(study, rules, (_OPEN, NETWORK)).items():
         appearances = Counter(
@@ -37,10 +36,11 @@ def link_rules(study: Study, own: Mapping[str, OwnScale]) -> dict[str, str]:
     return rules
 
 
-def _named_rule(study: Study, link: Link, has_labs: bool, own: Mapping[str, OwnScale]) -> str:
+def _named_rule(study: Study, link: Link, shared: set[str], own: Mapping[str, OwnScale]) -> str:
     """The study's one rule if it has one and the link has labs to apply it to, else the link's."""
     chosen = study.info.settings.link
-    if chosen and has_labs and (chosen != "stated" or not link.rounds):
+    labs = shared if chosen == NETWORK else shared.intersection(link.labs or shared)
+    if chosen and labs and (chosen != "stated" or not link.rounds):
         return chosen
     if link.rounds:
         # Δ = 0 holds only while both reference values are the common lab's.

@@ -29,6 +29,7 @@ def shared_components(study: Study, comparison: str, rows: Ints) -> SharedCompon
         for source, U in shared_U.items()
     ]
     u = np.column_stack(columns) / K
+    u[np.isnan(study.results["value"].to_numpy()[rows])] = 0
     if not u.any():
         return None
     _refuse_too_large(study, rows, u)

@@ -1,0 +1,61 @@
+from dataclasses import dataclass, field
+from typing import Unpack
+
+import polars as pl
+
+from kclink.analysis import network as fitted
+from kclink.analysis import pairs as pairwise
+from kclink.analysis.alternatives import Alternatives, alternatives
+from kclink.errors import KclinkError
+from kclink.evaluation import Evaluation
+from kclink.library.options import Options, evaluate_source
+from kclink.library.sources import Source
+from kclink.methods.sample import Floats
+
+
+def methods(source: Source, **options: Unpack[Options]) -> Alternatives:
+    """The reference value by every method, and the verdicts that depend on the method."""
+    return alternatives(evaluate_source(source, options), options.get("point"))
+
+
+def pairs(source: Source, lab: str | None = None, **options: Unpack[Options]) -> pl.DataFrame:
+    """The DoE of each lab against each other one on the judging scale, with its U and Eₙ."""
+    return pairwise.pairs(evaluate_source(source, options), None, options.get("point"), lab)
+
+
+@dataclass(frozen=True)
+class NetworkFit:
+    """The tables of `kclink network`. Uncertainties are expanded with k = 2."""
+
+    offsets: pl.DataFrame
+    residuals: pl.DataFrame
+    consistency: pl.DataFrame
+    _evaluation: Evaluation = field(repr=False)
+
+    def covariance(self, point: str) -> tuple[pl.DataFrame, Floats]:
+        """A point's results, and the covariance matrix of their linked DoEs (in u², not U²)."""
+        return fitted.covariance(self._evaluation, point)
+
+
+def as_network(source: Source, options: Options) -> Evaluation:
+    evaluation = evaluate_source(source, {"link": "network", **options})
+    if not fitted.networks(evaluation):
+        raise KclinkError(
+            "There is no network: it takes the link rule network, and two linked comparisons "
+            "that both have a result of one lab."
+        )
+    return evaluation
+
+
+def fit_of(evaluation: Evaluation, point: str | None) -> NetworkFit:
+    return NetworkFit(
+        fitted.offsets(evaluation, point),
+        fitted.residuals(evaluation, point),
+        evaluation.network_tests(point).drop("scope", "sigma"),
+        evaluation,
+    )
+
+
+def network(source: Source, **options: Unpack[Options]) -> NetworkFit:
+    """All links fitted at once: each comparison's offset, the linking labs' residuals, and χ²."""
+    return fit_of(as_network(source, options), options.get("point"))

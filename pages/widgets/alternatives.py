@@ -1,0 +1,60 @@
+"""All reference methods side by side at one point."""
+
+from functools import lru_cache, partial
+
+import streamlit as st
+
+from kclink.analysis import alternatives as choice
+from kclink.analysis import summary
+from kclink.charts.matrix import verdicts_plot
+from kclink.charts.methods import methods_plot
+from kclink.methods.estimators import estimators
+from kclink.model.edits.methods import SetReference
+from pages.widgets import session, show
+from pages.widgets.frame import View
+
+_alternatives = lru_cache(maxsize=4)(choice.alternatives)
+
+
+def section(view: View) -> bool:
+    """Draws nothing, and gives False, where no reference value is computed at this point."""
+    evaluation, point = view.evaluation, view.point
+    if choice.why_no_choice(evaluation):
+        return False
+    found = _alternatives(evaluation, point)
+    if not (names := found.references["comparison"].unique(maintain_order=True).to_list()):
+        return False
+
+    show.answer(choice.choice_sentence(found))
+    words = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        name = st.selectbox("Comparison", names, width=280) if len(names) > 1 else names[0]
+        references = found.references.filter(comparison=name)
+        in_use = session.bound(
+            "method-in-use",
+            evaluation.own[name].method,
+            lambda new: session.edit(SetReference, comparison=name, method=new),
+        )
+        st.selectbox("Method in use", references["method"].to_list(), width=280, **in_use)
+        show.caption("Changing it is an edit, and holds at every point.")
+    with words:
+        show.text(
+            choice.spread_sentence(view.study, references),
+            *summary.chi2_sentences(evaluation, "own", point),
+        )
+    show.plot(methods_plot(view.study, references, point))
+    show.table(choice.methods_table(evaluation, references))
+
+    if not found.verdicts.is_empty():
+        show.section("Verdicts that depend on the method")
+        show.caption(
+            f"Scores are on {summary.scale_words(evaluation)}.",
+            "Each method is applied to all comparisons at once." * (len(names) > 1),
+        )
+        show.plot(verdicts_plot(found.verdicts, point))
+        as_table = partial(choice.depending_table, evaluation)
+        show.paged(choice.depending(found.verdicts), as_table, "depending")
+    with st.expander("What each method does"):
+        for each in estimators().values():
+            st.markdown(f"**{each.name}.** {show.plain(each.formula)}")
+    return True

@@ -1,0 +1,91 @@
+"""A network's controls, its fit, and the step-by-step result beside it."""
+
+from functools import lru_cache, partial
+
+import streamlit as st
+
+from kclink.analysis import beside, network
+from kclink.errors import KclinkError
+from kclink.model.edits.methods import DropLinkingLab, SetRho
+from kclink.notation import parse_number, typed
+from pages.widgets import session, show
+from pages.widgets.frame import View
+
+_beside = lru_cache(maxsize=2)(beside.beside)
+
+
+def controls(view: View, wide: bool = False) -> None:
+    """ρ and the labs that are not to link, where a link can use them. `wide` is for a row."""
+    evaluation = view.evaluation
+    if network.networks(evaluation):
+        st.text_input(
+            "Correlation ρ",
+            help="Between two results of one lab. At 0 its errors are new in each comparison; "
+            "near 1 they stay the same.",
+            width=140 if wide else "stretch",
+            **session.bound(
+                "rho",
+                typed(view.study.info.settings.rho),
+                lambda text: session.edit(SetRho, rho=parse_number(text) if text.strip() else 0),
+            ),
+        )
+    scenario = evaluation.scenario
+    dropped = [each.lab for each in scenario.edits if isinstance(each, DropLinkingLab)]
+    dropped = list(dict.fromkeys(dropped))
+
+    def drop(labs: list[str]) -> None:
+        kept = (e for e in scenario.edits if not isinstance(e, DropLinkingLab) or e.lab in labs)
+        new = (DropLinkingLab(lab=lab) for lab in labs if lab not in dropped)
+        session.adopt(scenario.but(edits=(*kept, *new)))
+
+    if labs := sorted({*network.spare_labs(evaluation), *dropped}):
+        st.multiselect(
+            "Do not link through",
+            labs,
+            placeholder="All labs link",
+            select_all=False,
+            width=320 if wide else "stretch",
+            **session.bound("dropped-links", dropped, drop),
+        )
+
+
+def verdict(view: View) -> None:
+    """Whether the linking labs agree, with a way to drop one that does not."""
+    if not network.networks(view.evaluation):
+        return
+    words = network.fit_sentence(view.evaluation, view.point)
+    if not (labs := network.suspects_at(view.evaluation, view.point)):
+        show.text(words, network.dropped_sentence(view.evaluation))
+        return
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        show.warning(f"{words} {network.dropped_sentence(view.evaluation)}".strip())
+        if len(labs) == 1:
+            drop = partial(session.edit, DropLinkingLab, lab=labs[0])
+            label = show.plain(f"Drop {labs[0]} as a link")
+            st.button(label, on_click=session.attempt, args=(drop,), key="drop-suspect")
+
+
+def fit(view: View) -> None:
+    evaluation, point = view.evaluation, view.point
+    if not network.networks(evaluation):
+        return
+    show.section(f"The network's fit at {point}")
+    residuals = network.residuals(evaluation, point)
+    show.paged(residuals, partial(network.residuals_table, evaluation), "residuals")
+    show.caption(network.RESIDUAL_WORDS)
+    show.table(network.offsets_table(evaluation, network.offsets(evaluation, point)))
+    show.caption("An offset is how much higher the same lab reads in that comparison.")
+
+
+def other_way(view: View) -> None:
+    if not beside.can_be_a_network(view.evaluation):
+        return
+    show.section(f"Step by step beside the network, at {view.point}")
+    try:
+        both = _beside(view.evaluation)
+    except KclinkError as error:
+        show.info(f"The two cannot be set side by side. {error}")
+        return
+    show.text(beside.beside_sentence(both, view.point))
+    show.table(beside.corrections_table(both, view.point))
+    show.paged(both.results(view.point), partial(beside.beside_table, both), "beside")
