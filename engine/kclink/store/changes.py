@@ -32,15 +32,14 @@ def revise(store: Store, old: Version, study: Study, attached: Attached) -> Vers
     study_id = old.study.info.id
     with store.writing() as connection:
         guards.changeable(connection, study_id, old.revision)
-        if attached != old.attached and select_attached(connection, study_id) != old.attached:
+        if select_attached(connection, study_id) != old.attached:
             raise KclinkError(
                 f"The scenarios or CMC claims of '{study_id}' have changed in the meantime. "
                 "Nothing was saved."
             )
         rows.delete_study(connection, study_id)
         revision = rows.insert_study(connection, study, shipped=False)
-        if attached != old.attached:
-            put_attached(connection, study_id, attached)
+        put_attached(connection, study_id, attached)
         return Version(study, select_attached(connection, study_id), revision)
 
 

@@ -77,6 +77,15 @@ class Store:
                 connection, "SELECT * EXCLUDE (position) FROM participants ORDER BY study, position"
             )
 
+    def comparisons(self) -> pl.DataFrame:
+        """study and comparison, the users' own first."""
+        with self.reading() as connection:
+            return frame(
+                connection,
+                "SELECT study, comparison FROM comparisons JOIN studies ON study = id "
+                "ORDER BY shipped, study, position",
+            )
+
     def load(self, study_id: str) -> Study:
         with self.reading() as connection:
             return rows.select_study(connection, study_id)

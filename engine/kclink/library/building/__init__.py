@@ -1,0 +1,1 @@
+"""The study builder. Each operation turns a study into a Change, which `saving` stores."""

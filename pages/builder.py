@@ -1,0 +1,52 @@
+"""How do I describe, link and manage my own studies?"""
+
+import streamlit as st
+
+from kclink.analysis import summary
+from kclink.errors import KclinkError
+from pages.widgets import data, frame, session, show
+from pages.widgets.builder import describe, desk, labs, links, manage, method, results
+
+TABS = {
+    "Describe": describe.tab,
+    "Labs": labs.tab,
+    "Method": method.tab,
+    "Links": links.tab,
+    "Results": results.tab,
+    "Copy, rename, delete": manage.tab,
+}
+
+frame.enter()
+with st.container():
+    try:
+        frame.view(with_point=False)
+    except KclinkError as error:
+        # This is the page that mends such a study, so it opens all the same.
+        if session.current().history.scenario.edits:
+            show.warning(f"Your what-if no longer fits the study; Reset drops it. {error}")
+opened = desk.opened()
+study = opened.study
+
+if opened.shipped:
+    show.answer("This study is shipped with kclink. Make a copy to change it.")
+    show.text("A copy is your own. To start from your own results instead, use the Import page.")
+    manage.copy(opened)
+    st.stop()
+
+with st.container():
+    try:
+        evaluation = data.evaluation(study)
+    except KclinkError as error:
+        show.answer("This study cannot be evaluated as it stands. Mend it below.")
+        show.error(error)
+    else:
+        chain = f"On the scale of {study.info.root}: " if evaluation.scale() == "linked" else ""
+        tally = summary.tally(evaluation)
+        show.answer(chain + tally[0].lower() + tally[1:] if chain else tally)
+    desk.status(opened)
+
+for tab, fill in zip(st.tabs(list(TABS), key="builder-tab"), TABS.values(), strict=True):
+    with tab:
+        fill(opened)
+# A click on a form that is no longer there must not wait for its return.
+opened.clicked = None
