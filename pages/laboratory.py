@@ -4,7 +4,6 @@ import polars as pl
 import streamlit as st
 
 from kclink.analysis import laboratory
-from kclink.library.pool import pool
 from kclink.store.pooling import memberships
 from pages.widgets import across, claims, data, frame, history, repeats, show
 
@@ -16,7 +15,7 @@ taken = laboratory.participations(members, who)
 evaluations = across.evaluations(taken["studies"].explode().unique(maintain_order=True))
 if not evaluations:
     st.stop()
-results = pool(data.store(), evaluations, who)
+results = across.pooled(evaluations, who)
 
 show.answer(laboratory.laboratory_headline(who, taken.height, results))
 if not results.is_empty():

@@ -37,7 +37,7 @@ with verdict:
     else:
         show.text(f"Verdicts are at {point}, on {summary.scale_words(evaluation)}.")
 
-graph, world = st.columns([2, 3], gap="medium")
+graph, world = st.columns([5, 4] if traceability.longest_chain(nodes) > 2 else [2, 3], gap="medium")
 with graph:
     show.plot(graph_plot(nodes, f"Who gets the unit from whom in {comparison}"))
 with world:

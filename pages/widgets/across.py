@@ -1,11 +1,16 @@
 """What pages that span several studies share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+
+import polars as pl
 
 from kclink.analysis.summary import no_results
 from kclink.errors import KclinkError, listed
 from kclink.evaluation import Evaluation
-from pages.widgets import frame, show
+from kclink.library.pool import pool
+from kclink.store import Store
+from pages.widgets import data, frame, show
 
 
 def evaluations(study_ids: Iterable[str]) -> list[Evaluation]:
@@ -17,6 +22,30 @@ def evaluations(study_ids: Iterable[str]) -> list[Evaluation]:
         except KclinkError as error:
             show.warning(f"{study_id} is left out. {error}")
     return found
+
+
+def pooled(
+    used: list[Evaluation], who: str | None = None, only: Mapping[str, Sequence[str]] | None = None
+) -> pl.DataFrame:
+    """`library.pool.pool`, remembered until the studies, their edits or the store change."""
+    filters = tuple((name, tuple(values)) for name, values in (only or {}).items() if values)
+    return _pooled(data.ask(_state), tuple(used), who, filters)
+
+
+def _state(_: Store) -> object:
+    """Through `data.ask`, a new object after each write to the store."""
+    return object()
+
+
+# Few, since each holds its evaluations in memory.
+@lru_cache(maxsize=3)
+def _pooled(
+    _: object,
+    used: tuple[Evaluation, ...],
+    who: str | None,
+    filters: tuple[tuple[str, tuple[str, ...]], ...],
+) -> pl.DataFrame:
+    return pool(data.store(), used, who, dict(filters))
 
 
 def remarks(used: list[Evaluation]) -> None:

@@ -5,7 +5,6 @@ from streamlit.delta_generator import DeltaGenerator
 
 from kclink.analysis import groups
 from kclink.charts.palette import colours_for
-from kclink.library.pool import pool
 from pages.widgets import across, data, frame, grouping, show
 
 
@@ -28,7 +27,7 @@ def page(bar: DeltaGenerator, verdict: DeltaGenerator, controls: DeltaGenerator)
             show.answer("Choose the studies to pool, above.")
         return
 
-    pooled = pool(data.store(), evaluations)
+    pooled = across.pooled(evaluations)
     with controls:
         by = st.selectbox(
             "Group by",
@@ -53,7 +52,7 @@ def page(bar: DeltaGenerator, verdict: DeltaGenerator, controls: DeltaGenerator)
     everyone = groups.pooled_groups(pooled, by)
     results = everyone
     if any(only.values()):
-        results = groups.pooled_groups(pool(data.store(), evaluations, only=only), by)
+        results = groups.pooled_groups(across.pooled(evaluations, only=only), by)
     ranges = groups.group_ranges(results, pooled=True)
     with verdict:
         show.answer(groups.groups_headline(ranges, results))

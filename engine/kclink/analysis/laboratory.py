@@ -172,8 +172,7 @@ def first_of_study(members: pl.DataFrame, study: Study) -> str | None:
 
 def by_quantity(results: pl.DataFrame) -> dict[str, pl.DataFrame]:
     """The results that can share an axis, under a name such as 'AC power [µW/W]'."""
-    quantity = pl.when(pl.col("quantity") == "").then("title").otherwise("quantity")
-    parts = results.with_columns(quantity=quantity).partition_by("quantity", "unit", as_dict=True)
+    parts = results.partition_by("quantity", "unit", as_dict=True)
     return {with_unit(quantity, unit): rows for (quantity, unit), rows in parts.items()}
 
 

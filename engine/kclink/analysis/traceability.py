@@ -85,6 +85,12 @@ def labs_below(found: pl.DataFrame) -> dict[str, list[str]]:
     return dict(sorted(below.items(), key=lambda pair: -len(pair[1])))
 
 
+def longest_chain(found: pl.DataFrame) -> int:
+    """The most institutes in one chain, its top included."""
+    sources = sources_of(found)
+    return max((len(traceability_chain(lab, sources)) for lab in sources), default=1)
+
+
 def status_text(node: Row) -> str:
     """The verdict with the score that decides it, or why there is none."""
     if not node["took_part"]:

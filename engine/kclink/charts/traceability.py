@@ -18,7 +18,7 @@ from kclink.notation import counted
 MOST_BOXES = 60
 MOST_COLUMNS = 3
 """A deeper graph is drawn as an indented list, whose boxes stay wide enough to read."""
-ROW_HEIGHT, HALF_HEIGHT, GAP = 40, 0.45, 0.09
+ROW_HEIGHT, HALF_HEIGHT, GAP = 40, 0.45, 0.07
 REMARK = (
     "Arrows point to the source. ● satisfactory, ◆ questionable, ✕ unsatisfactory, by the worse "
     "of Eₙ and z; ■ no verdict. A dashed box took no part."

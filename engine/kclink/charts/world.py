@@ -17,7 +17,7 @@ from kclink.paths import data_folder
 Window = tuple[float, float, float, float]
 """West, south, east and north, in degrees."""
 WORLD: Window = (-180, -58, 180, 80)
-NARROWEST = 640
+NARROWEST = 600
 """The width in pixels that labels are kept apart at."""
 LABEL_HEIGHT, LETTER_WIDTH, MARK_RADIUS = 13, 7.8, 6
 # Where a label can stand, as its centre's direction from the mark, in order of preference.

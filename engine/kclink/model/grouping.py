@@ -45,12 +45,15 @@ def participant_groups(study: Study, by: str, merges: Merges | None = None) -> p
     if by not in BY_SOURCE:
         return _merged(study, by, study.participants[by], merges)
     sources = {name: study.sources(name) for name in study.info.comparison_names}
-    who = study.participants.select("comparison", pl.coalesce("institute", "lab"), "source")
+    # `Study.sources` has one source an institute, but two of its labs may each state their own.
+    name = pl.coalesce("institute", "lab")
+    own = pl.when(pl.struct("comparison", name).is_duplicated()).then("source")
+    who = study.participants.select("comparison", name, own)
     names = [
         traceability_chain(source, sources[comparison])[BY_SOURCE[by]]
-        if (source := stated or sources[comparison].get(name))
+        if (source := stated or sources[comparison].get(lab))
         else None
-        for comparison, name, stated in who.iter_rows()
+        for comparison, lab, stated in who.iter_rows()
     ]
     return _merged(study, by, pl.Series(names, dtype=pl.String), merges)
 

@@ -48,7 +48,10 @@ _HOMES = f"""
         JOIN sizes theirs ON theirs.study = other AND theirs.comparison = c.comparison
         WHERE 2 * shared > least(mine.size, theirs.size)
     ),
-    homes AS (SELECT study, comparison, min(other) AS home FROM twins GROUP BY ALL)
+    homes AS (
+        SELECT study, comparison, min(other) AS home, bool_or(other <> study) AS has_twin
+        FROM twins GROUP BY ALL
+    )
 """
 
 # `who` is a laboratory across the library. A code holds in its comparison, and an institute with
@@ -56,7 +59,7 @@ _HOMES = f"""
 _MEMBERS = f"""
     {_HOMES},
     described AS (
-        SELECT study, comparison, home, position,
+        SELECT study, comparison, home, has_twin, position,
             coalesce(kind, max(kind) OVER same) AS kind,
             coalesce(first_year, max(first_year) OVER same) AS first_year,
             coalesce(last_year, max(last_year) OVER same) AS last_year
@@ -90,7 +93,8 @@ _RESULTS = rf"""
     WITH {_MEMBERS},
     copies AS (
         SELECT scores.* EXCLUDE (source, top_source), unit, claimed_U,
-            m.* EXCLUDE (study, comparison, lab, position, source, rmo, country, kind),
+            who, named, institute, home, has_twin, shipped, comparison_position,
+            first_year, last_year, coalesce(nullif(quantity, ''), title) AS quantity,
             coalesce(m.rmo, $not_stated) AS rmo,
             coalesce(m.country, $not_stated) AS country,
             coalesce(m.kind, $not_stated) AS kind,
@@ -113,13 +117,15 @@ _RESULTS = rf"""
         WHERE $who IS NULL OR who = $who
     ),
     once AS (
+        SELECT * EXCLUDE (peers), false AS held_twice FROM copies WHERE NOT has_twin
+        UNION ALL
         SELECT * EXCLUDE (peers), min(study) OVER same <> max(study) OVER same AS held_twice
-        FROM copies
+        FROM copies WHERE has_twin
         WINDOW same AS (PARTITION BY home, comparison, point, CASE WHEN named THEN who ELSE lab END)
         QUALIFY study = first_value(study)
             OVER (same ORDER BY verdict IS NULL, peers DESC, shipped DESC, study)
     )
-    SELECT * FROM once
+    SELECT * EXCLUDE (has_twin, shipped, comparison_position) FROM once
     WHERE {" AND ".join(f"(${name} IS NULL OR list_contains(${name}, {name}))" for name in FACETS)}
     ORDER BY first_year NULLS LAST, last_year, home, comparison_position, comparison, study, "row"
 """
