@@ -8,6 +8,7 @@ from pytest import approx
 import kclink
 from kclink import KclinkError
 from kclink.evaluation import evaluate
+from kclink.model.copies import copies_of_point
 from tests.support.studies import only, study_of
 
 
@@ -108,6 +109,13 @@ def test_a_point_without_its_linking_lab_has_no_link():
     assert only(found.results, lab="Y", point="P")["linked"] == 1
     lost = only(found.results, lab="Y", point="Q")
     assert (lost["linked"], lost["linked_unscored"]) == (None, "no link at this point")
+    alone, _ = copies_of_point(found.study, "Q", 1)
+    assert only(evaluate(alone).results, lab="Y")["linked_unscored"] == "no link at this point"
+
+
+def test_dropping_the_one_linking_lab_is_refused_by_name():
+    with pytest.raises(KclinkError, match="ILC2 has no path to the root"):
+        kclink.evaluate("power-ilc", drop_link=["UMTS"])
 
 
 def test_an_edit_runs_down_the_chain():

@@ -5,6 +5,7 @@ from pytest import approx
 
 from kclink.analysis.alternatives import alternatives
 from kclink.analysis.pairs import pair_matrix
+from kclink.api import methods as api
 from kclink.charts.chain import link_plots
 from kclink.charts.matrix import pairs_plot
 from kclink.charts.methods import methods_plot
@@ -57,6 +58,14 @@ def test_the_command():
     assert found["consistency"][0]["chi2"] == approx(2.6**2 / variance)
     assert [row["lab"] for row in found["residuals"]].count("UMTS") == 2
     assert "There is no network" in refusal("network", "coomet-em-k5")
+
+
+def test_the_python_functions():
+    results, covariance = api.network("acdc-transfer").covariance("1 kHz")
+    inm = results["lab"].to_list().index("INM")
+    assert (covariance.shape, covariance[inm, inm]) == ((11, 11), approx(1.22**2))
+    assert api.pairs("coomet-em-k5").height == 13 * 12
+    assert set(api.compare_methods("coomet-em-k5").verdicts["lab"]) == {"LEM-FEIT"}
 
 
 def test_the_charts_draw_outside_a_browser():

@@ -11,7 +11,9 @@ from kclink import KclinkError
 from kclink.analysis import network
 from kclink.analysis.pairs import pairs
 from kclink.evaluation import evaluate
+from kclink.evaluation.variants import rules_held
 from kclink.methods.estimators import estimators
+from kclink.model.copies import copies_of_point
 from kclink.model.edits.methods import DropLinkingLab
 from kclink.model.scenario import Scenario
 from tests.support.networks import dense_fit, example, linked_study, random_rows
@@ -201,6 +203,19 @@ def test_a_point_without_a_path_has_no_link_while_the_others_do():
         (0, None),
         (None, "no link at this point"),
     ]
+
+
+@pytest.mark.parametrize("point", "PQR")
+def test_a_point_by_itself_is_linked_as_in_the_whole_study(point):
+    rows = [
+        {"comparison": c, "point": at, "lab": f"{lab}a", "value": 1, "u": 1}
+        for at, entries in (("P", "AX AY BX BY BZ"), ("Q", "AX AW BX BZ"), ("R", "AW BZ"))
+        for c, lab in entries.split()
+    ]
+    whole = evaluate(linked_study(rows, link=None))
+    alone, _ = copies_of_point(rules_held(whole), point, 1)
+    expected = whole.results.filter(point=point)["linked_U"].to_list()
+    assert evaluate(alone).results["linked_U"].to_list() == approx(expected)
 
 
 def test_values_without_uncertainties_link_with_equal_weights():

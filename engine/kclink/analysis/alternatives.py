@@ -11,6 +11,7 @@ from kclink.analysis.tables import Places, Row, text_table
 from kclink.errors import KclinkError, listed
 from kclink.evaluation import Evaluation, evaluate
 from kclink.evaluation.own import OwnScale
+from kclink.evaluation.variants import rules_held
 from kclink.methods.estimators import estimators
 from kclink.methods.sample import K
 from kclink.model.choices import REFERENCE_METHODS
@@ -59,7 +60,7 @@ def alternatives(evaluation: Evaluation, point: str | None = None) -> Alternativ
     study, who = evaluation.study, evaluation.on(point=point)
     points = study.point_names if point is None else [point]
     if point is not None:
-        study, _ = copies_of_point(study, point, 1)
+        study, _ = copies_of_point(rules_held(evaluation), point, 1)
     references, scores = [], []
     for method in REFERENCE_METHODS:
         if not (able := [own for own in _measured(evaluation) if _allows(own, method)]):

@@ -13,7 +13,7 @@ from kclink.library.sources import Source
 from kclink.methods.sample import Floats
 
 
-def methods(source: Source, **options: Unpack[Options]) -> Alternatives:
+def compare_methods(source: Source, **options: Unpack[Options]) -> Alternatives:
     """The reference value by every method, and the verdicts that depend on the method."""
     return alternatives(evaluate_source(source, options), options.get("point"))
 

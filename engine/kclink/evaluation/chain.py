@@ -8,7 +8,7 @@ import numpy as np
 from kclink.errors import KclinkError, listed
 from kclink.evaluation.notes import Notes
 from kclink.evaluation.own import OwnScale
-from kclink.evaluation.rules import NETWORK
+from kclink.evaluation.rules import NETWORK, may_link
 from kclink.methods import linking
 from kclink.methods.reference_lab import lab_mean
 from kclink.methods.sample import Estimate, Floats, K, Mask, Sample
@@ -51,8 +51,9 @@ def place(
     if rule == "stated":
         labs = [str(study.reference_institute(link.child))] if link.rounds else list(link.labs)
         correction = sides.stated()
+    elif not (labs := sides.labs(rule)):
+        correction = Estimate(study.per_point(None), study.per_point(None))
     else:
-        labs = sides.labs(rule)
         if rule == "weighted":
             correction = sides.weighted(labs, notes)
         else:
@@ -66,7 +67,7 @@ def place(
         Estimate(child.does.x, child.does.u), Estimate(correction.value[point], correction.u[point])
     )
     u = d.u
-    if rule in linking.ONE_LAB_RULES:
+    if labs and rule in linking.ONE_LAB_RULES:
         # The one linking lab lands on its own result in the parent, and has that uncertainty.
         u = np.where(used_up, sides.parent(labs[0]).u[point], u)
     if rule == "child":
@@ -115,7 +116,7 @@ class _Sides:
         link, labs = self.link, self.study.linking_labs(self.link)
         if link.rounds and rule != "weighted" and not link.labs:
             labs = [lab for lab in labs if lab == self.study.reference_institute(link.child)]
-        if not labs:
+        if not labs and not self._any_could_link():
             raise KclinkError(
                 f"{link.child} has no path to the root: no lab is left to link it to {link.parent}."
             )
@@ -125,6 +126,13 @@ class _Sides:
                 f"share {listed(labs)}. Drop all but one of them, or take a rule for several labs."
             )
         return labs
+
+    def _any_could_link(self) -> bool:
+        link = self.link
+        if link.rounds and self.study.reference_institute(link.child) in link.dropped:
+            return False
+        child, parent = (may_link(self.study, e, link.dropped) for e in (link.child, link.parent))
+        return bool(child & parent & set(link.labs or child))
 
     def stated(self) -> Estimate:
         link, study = self.link, self.study

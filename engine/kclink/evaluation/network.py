@@ -10,7 +10,7 @@ from kclink.evaluation.chain import Placed, Step
 from kclink.evaluation.network_inputs import Inputs, gather
 from kclink.evaluation.notes import Notes
 from kclink.evaluation.own import OwnScale
-from kclink.evaluation.rules import NETWORK
+from kclink.evaluation.rules import NETWORK, may_link
 from kclink.methods.equivalence import CANCELLED
 from kclink.methods.network import Fit, Propagation, fit_offsets
 from kclink.methods.sample import Estimate, Floats, Ints, K, Mask
@@ -50,10 +50,11 @@ def link_network(
     """Put the children of `links` on the root's scale, where the first one's parent is already."""
     names = (links[0].parent, *(link.child for link in links))
     members = [own[name] for name in names]
-    inputs = gather(study, members, dropped={lab for link in links for lab in link.dropped})
+    if dropped := {lab for link in links for lab in link.dropped}:
+        _refuse_apart(study, names, dropped)
+    inputs = gather(study, members, dropped)
     V, comparison = inputs.V, inputs.comparison
     fit = fit_offsets(inputs.doe, comparison, len(names), V, inputs.links)
-    _refuse_apart(study, members, fit)
     if not inputs.has_uncertainties:
         fit = replace(fit, chi2=fit.chi2 * np.nan, residual=replace(fit.residual, u=V.u * np.nan))
         text = "Linking labs have no uncertainties, so they count equally and the link has no U."
@@ -110,12 +111,13 @@ def _stability(study: Study, own: OwnScale) -> Floats:
     return study.per_point(own.comparison.reference.stability_U, missing=0) / K
 
 
-def _refuse_apart(study: Study, members: Sequence[OwnScale], fit: Fit) -> None:
-    """Refuse a comparison that has no path at any point. One that lacks it at some has a note."""
-    if any(np.isnan(each.does.x).all() and each.rows.size for each in members):
-        return  # The cause is a missing reference value, which has a note of its own.
-    apart = np.flatnonzero(np.isnan(fit.offset).all(axis=0))
-    if names := [members[i].comparison.name for i in apart.tolist()]:
+def _refuse_apart(study: Study, comparisons: Sequence[str], dropped: set[str]) -> None:
+    """Refuse a comparison that no lab can link. One that lacks a path at some points has a note."""
+    apart = {name: may_link(study, name, dropped) for name in comparisons}
+    reached = apart.pop(comparisons[0])
+    while joined := [name for name, labs in apart.items() if labs & reached]:
+        reached = reached.union(*(apart.pop(name) for name in joined))
+    if names := list(apart):
         has, it = ("has", "it") if len(names) == 1 else ("have", "them")
         raise KclinkError(
             f"{listed(names)} {has} no path to the root, {study.info.root}: "

@@ -1,7 +1,7 @@
 """Which rule each link takes, and which comparisons are solved together as a network."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from kclink.evaluation.own import OwnScale
 from kclink.model.comparison import Link
@@ -47,6 +47,11 @@ def _named_rule(study: Study, link: Link, shared: set[str], own: Mapping[str, Ow
         by_lab = all(own[name].method == "reference-lab" for name in (link.parent, link.child))
         return "stated" if by_lab else "mean-square"
     return link.method or (_OPEN if link.correction is None else "stated")
+
+
+def may_link(study: Study, comparison: str, dropped: Collection[str]) -> set[str]:
+    """A comparison's institutes that are not dropped, whichever points they have results at."""
+    return set(study.members(comparison)["institute"].drop_nulls()).difference(dropped)
 
 
 def groups_of_links(
