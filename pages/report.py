@@ -31,28 +31,28 @@ else:
     show.answer("The report is ready to send, with the study as stored.")
     show.text("Edits from the What-if page go into it with their reasons, and make the minutes.")
 
-point = None
-if study.points.height > 1:
-    if st.toggle(show.plain(f"Only {view.point}"), key="report-one-point"):
-        point = view.point
-    elif study.points.height > MOST_POINTS:
-        show.caption(
-            f"A report draws {MOST_POINTS} of these {study.points.height:,} points: those with the "
-            "most results that are not satisfactory. The workbook has them all."
-        )
-wanted = partial(Export, evaluation, point=point)
-status = downloads.Status()
+if study.points.height > MOST_POINTS:
+    show.caption(
+        f"A report draws {MOST_POINTS} of these {study.points.height:,} points: those with the "
+        "most results that are not satisfactory. The workbook has them all."
+    )
+with st.container(horizontal=True, vertical_alignment="center"):
+    narrow = study.points.height > 1 and st.toggle(show.plain(f"Only {view.point}"), key="narrow")
+    offer = downloads.Downloads()
+    # Keeps the row's height, so that no button moves from under a click when a message goes.
+    st.html('<div style="height: 2.5rem"></div>', width=1)
+wanted = partial(Export, evaluation, point=view.point if narrow else None)
 
 first, second, third = st.columns(3, border=True)
 with first:
     show.section("Comparison report")
     show.caption("Participants, method, reference values, tables, plots, χ², links and findings.")
-    status.buttons("report", {"PDF": wanted(".pdf"), "Word": wanted(".docx")}, primary=True)
+    offer.buttons("report", {"PDF": wanted(".pdf"), "Word": wanted(".docx")}, primary=True)
 with second:
     show.section("Minutes")
     show.caption("The edits with their reasons, what each changed, and the findings that remain.")
     files = {"PDF": wanted(".pdf", minutes=True), "Word": wanted(".docx", minutes=True)}
-    status.buttons("minutes", files, disabled="" if edits else "There are no edits yet.")
+    offer.buttons("minutes", files, disabled="" if edits else "There are no edits yet.")
 with third:
     show.section("Sheet for one participant")
     show.caption("Its results among the others', which are coded. No other lab is named.")
@@ -65,7 +65,7 @@ with third:
             width=150,
         )
         files = {"PDF": wanted(".pdf", participant=lab), "Word": wanted(".docx", participant=lab)}
-        status.buttons("sheet", files, disabled="" if lab else downloads.NO_RESULTS)
+        offer.buttons("sheet", files, disabled="" if lab else downloads.NO_RESULTS)
 
 no_results = downloads.NO_RESULTS if study.results.is_empty() else ""
 first, second, third = st.columns(3, border=True)
@@ -73,25 +73,20 @@ with first:
     show.section("Numbers")
     show.caption("In full precision. CSV has the results; the other two have every table.")
     files = {"Excel": wanted(".xlsx"), "CSV": wanted(".csv"), "JSON": wanted(".json")}
-    status.buttons("numbers", files)
+    offer.buttons("numbers", files)
 with second:
     show.section("Charts")
-    show.caption("Each as SVG and as PNG, with its caption.")
+    show.caption(
+        "Every chart of the report and a few more, as SVG and as PNG, each with its caption."
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
-        status.buttons("charts", {"All, as ZIP": wanted(".zip")}, disabled=no_results)
+        offer.buttons("charts", {"All, as ZIP": wanted(".zip")}, disabled=no_results)
         one_chart = st.toggle("Choose one", disabled=bool(no_results)) and not no_results
 with third:
     show.section("Study folder")
     show.caption("The whole study as stored, with its scenarios, for another kclink to open.")
-    st.download_button(
-        "Folder, as ZIP",
-        partial(zipped_study, evaluation, data.ask(Store.scenarios, study.info.id)),
-        f"{study.info.id}.zip",
-        "application/zip",
-        icon=downloads.ICON,
-        on_click="ignore",
-        key="folder",
-    )
+    packed = partial(zipped_study, evaluation, data.ask(Store.scenarios, study.info.id))
+    offer.button("folder", "Folder, as ZIP", f"{study.info.id}.zip", packed)
 
 if one_chart:
     figures = downloads.figures(wanted(".svg"))
@@ -103,7 +98,7 @@ if one_chart:
             label_visibility="collapsed",
             width=800,
         )
-        status.buttons(
+        offer.buttons(
             "chart", {"SVG": wanted(".svg", chart=name), "PNG": wanted(".png", chart=name)}
         )
     show.plot(figures[name].plot)
@@ -111,4 +106,4 @@ if one_chart:
 if edits:
     show.section("The edits and their reasons")
     minutes.edit_list(view)
-status.wait()
+offer.deliver()

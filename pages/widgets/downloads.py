@@ -1,8 +1,12 @@
-"""Download buttons whose files are made when they are asked for."""
+"""Buttons whose files are made when they are asked for.
 
-from collections.abc import Mapping
-from functools import lru_cache, partial
-from threading import Lock
+Streamlit's own deferred downloads hide why they failed, and are lost when the click also ends the
+typing of a reason. So a plain button makes the file, and a script presses a download button for it.
+"""
+
+import secrets
+from collections.abc import Callable, Mapping
+from functools import lru_cache
 
 import streamlit as st
 
@@ -10,56 +14,73 @@ from kclink.errors import KclinkError
 from kclink.reports.formats import MEDIA_TYPES, Export
 from pages.widgets import show
 
-ICON = ":material/download:"
 NO_RESULTS = "The study has no results."
+PRESS = """<script>
+(function press(tries) {
+  const button = document.querySelector(".st-key-%s button:enabled");
+  if (button) button.click();
+  else if (tries) setTimeout(press, 100, tries - 1);
+})(100);
+</script>"""
 
 figures = lru_cache(maxsize=2)(Export.figures)
-_latest = lru_cache(maxsize=1)(Export.content)
-_one_at_a_time = Lock()
 
 
-def _content(export: Export) -> bytes:
-    with _one_at_a_time:
-        return _latest(export)
-
-
-class Status:
-    """Where the page says that a file is being made, or why it cannot be.
-
-    Streamlit hides why a download failed. So the page asks for the same file after a click, and
-    the two share the work.
-    """
+class Downloads:
+    """Where it is created, the page says that a file is being made, is made, or cannot be."""
 
     def __init__(self) -> None:
-        self._slot = st.empty()
-        self._asked: Export | None = None
+        self._slot = st.container(horizontal=True, vertical_alignment="center")
+        self._asked: tuple[str, Callable[[], bytes]] | None = None
+
+    def button(
+        self,
+        key: str,
+        label: str,
+        file_name: str,
+        make: Callable[[], bytes],
+        primary: bool = False,
+        disabled: str = "",
+    ) -> None:
+        """`disabled` is the reason, if there is one."""
+        if st.button(
+            label,
+            key=key,
+            icon=":material/download:",
+            type="primary" if primary else "secondary",
+            disabled=bool(disabled),
+            help=disabled or None,
+        ):
+            self._asked = file_name, make
 
     def buttons(
         self, key: str, files: Mapping[str, Export], primary: bool = False, disabled: str = ""
     ) -> None:
-        """`disabled` is the reason, if there is one."""
         with st.container(horizontal=True, width="content"):
-            for label, export in files.items():
-                if st.download_button(
-                    label,
-                    partial(_content, export),
-                    export.file_name,
-                    MEDIA_TYPES[export.suffix],
-                    key=f"{key}{export.suffix}",
-                    icon=ICON,
-                    type="primary" if primary else "secondary",
-                    disabled=bool(disabled),
-                    help=disabled or None,
-                ):
-                    self._asked = export
+            for label, each in files.items():
+                name = f"{key}-{each.suffix[1:]}"
+                self.button(name, label, each.file_name, each.content, primary, disabled)
 
-    def wait(self) -> None:
+    def deliver(self) -> None:
         """Last on the page, so that all of it is there meanwhile."""
         if self._asked is None:
             return
+        (file_name, make), key = self._asked, f"made-{secrets.token_hex(4)}"
         with self._slot:
             try:
-                with st.spinner(show.plain(f"Making {self._asked.file_name}"), show_time=True):
-                    _content(self._asked)
+                with st.spinner(show.plain(f"Making {file_name}"), show_time=True):
+                    content = make()
             except KclinkError as error:
                 show.error(error)
+                return
+            st.download_button(
+                show.plain(f"Made {file_name}. Download it again"),
+                content,
+                file_name,
+                MEDIA_TYPES[f".{file_name.rpartition('.')[2]}"],
+                key=key,
+                on_click="ignore",
+                type="tertiary",
+                icon=":material/check:",
+            )
+            st.html(PRESS % key, unsafe_allow_javascript=True)

@@ -44,6 +44,14 @@ def test_no_sheet_has_two_columns_of_one_name(tmp_path, study):
         assert len(set(header)) == len(header)
 
 
+def test_a_workbook_has_the_audit(tmp_path):
+    rows = sheet_rows(
+        exported("resistance-rounds", tmp_path / "o.xlsx", "--point", "10 Ω"), "Audit"
+    )
+    row = of_lab([each for each in rows if each["Quantity"] == "En"], "Lab 1-1")
+    assert (row["Printed"], row["Recomputed"]) == approx((-0.20, -1.95), abs=0.005)
+
+
 def test_a_cell_never_shows_1_00_beside_unsatisfactory(tmp_path):
     rows = [{"lab": "A", "value": 1.001, "U": 1}, {"lab": "B", "value": 0.5, "U": 1}]
     study = study_of(rows, [{"name": "C", "reports": "doe"}])

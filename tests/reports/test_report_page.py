@@ -1,10 +1,12 @@
+import errno
 from zipfile import ZipFile
 
 from kclink.model.edits.results import SetUncertainty
 from kclink.model.scenario import Scenario
+from kclink.reports import listings
 from tests.reports.reading import pdf_pages, squeezed
 from tests.support.app import errors, labelled, open_page, words
-from tests.support.browser import enter, serving, settle
+from tests.support.browser import serving, settle
 
 EDITED = Scenario(edits=(SetUncertainty(lab="SMU", U=60),)).to_token()
 
@@ -13,6 +15,16 @@ def test_the_page_asks_for_missing_reasons():
     page = words(open_page("report", study="coomet-em-k5", scenario=EDITED))
     assert "1 edit has no reason yet" in page
     assert "Change SMU's U" in page
+
+
+def test_a_failed_download_names_its_cause(monkeypatch):
+    def full_disk(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(listings, "write_csv", full_disk)
+    app = open_page("report", study="coomet-em-k5")
+    app.button(key="numbers-csv").click().run()
+    assert errors(app) == ["coomet-em-k5.csv cannot be made: No space left on device."]
 
 
 def test_one_chart_can_be_chosen():
@@ -33,7 +45,8 @@ def test_a_chair_leaves_with_the_minutes_and_the_study(page, home, tmp_path):
     with serving(home) as (url, _):
         page.goto(f"{url}/report?study=coomet-em-k5&scenario={EDITED}")
         settle(page)
-        enter(page, "Reason for edit 1", "Drift of the standard")
+        # No Enter: the click on the button is what ends the typing.
+        page.get_by_role("textbox", name="Reason for edit 1").fill("Drift of the standard")
         minutes, folder = download("minutes-pdf"), download("folder")
     assert minutes.name == "coomet-em-k5-minutes-edited.pdf"
     assert squeezed("Drift of the standard") in pdf_pages(minutes)[0]

@@ -6,6 +6,7 @@ from typing import Unpack
 
 from kclink.errors import KclinkError
 from kclink.evaluation import Evaluation
+from kclink.files.folder import DESCRIPTION
 from kclink.library.options import Options, evaluate_source
 from kclink.library.sources import Source, saved_scenarios
 from kclink.reports.saving import STUDY_FILES, save_file, save_study_folder
@@ -72,4 +73,5 @@ def write_export(
 
 def _is_input(source: Source, out: Path) -> bool:
     given, written = (Path(os.path.realpath(each)) for each in (source, out))
-    return written == given or (written.parent == given and written.name in STUDY_FILES)
+    folder = given.parent if given.name == DESCRIPTION else given
+    return written == given or (written.parent == folder and written.name in STUDY_FILES)

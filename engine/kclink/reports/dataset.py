@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from kclink.analysis import changes
+from kclink.analysis.audit import audit
 from kclink.analysis.budgets import check_budget
 from kclink.analysis.findings import findings
 from kclink.analysis.groups import group_ranges
@@ -21,7 +22,7 @@ from kclink.reports.sections.edits import edit_list
 from kclink.reports.sections.groups import telling_groupings
 from kclink.version import __version__
 
-MOST_PAIRS = 100_000
+MOST_PAIRS = 50_000
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,8 @@ def _further_tables(
     yield "repeats", repeats(evaluation, point).select(REPEAT_FIELDS)
     yield "rounds", shifts(evaluation, point) if round_links(evaluation.study) else pl.DataFrame()
     yield "budgets", _budgets(evaluation, point)
+    printed = evaluation.study.printed.height
+    yield "audit", audit(evaluation).at(point).listing() if printed else pl.DataFrame()
     yield "participants", evaluation.study.participants
 
 

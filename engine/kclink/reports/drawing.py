@@ -17,6 +17,8 @@ from kclink.reports.typeset import typeset
 WIDTH = 720
 PIXELS_PER_INCH = 240
 LINE = 100
+MOST_LABELLED = 200
+"""Of more labs an axis could name only a few, and measuring all the names takes seconds."""
 
 
 def svg(plot: Plot, heading: Iterable[str] = (), warning: str = "") -> str:
@@ -28,6 +30,8 @@ def svg(plot: Plot, heading: Iterable[str] = (), warning: str = "") -> str:
     }
     # Vega-Lite pastes titles into the code that writes its labels for screen readers.
     spec["config"] = spec.get("config", {}) | {"aria": False}
+    if "label" in plot.data.columns and plot.data["label"].n_unique() > MOST_LABELLED:
+        spec["config"]["axisXDiscrete"] = {"labels": False}
     if lines := [line for words in heading for line in wrap(printable(words), LINE)]:
         spec["title"] = {
             "text": lines,

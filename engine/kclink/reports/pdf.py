@@ -4,6 +4,9 @@ from kclink.reports.document import Document
 from kclink.reports.layout import Grid, Item, laid_out, tone
 from kclink.reports.typeset import typeset
 
+MOST_TAGGED = 1000
+"""Rows of tables. Tags for screen readers make a longer report several times as large."""
+
 
 def pdf(document: Document) -> bytes:
     pages = laid_out(document)
@@ -11,7 +14,8 @@ def pdf(document: Document) -> bytes:
         "contents": bool(pages.contents),
         "items": [_fields(item) for item in pages.items],
     }
-    return typeset("report", content, "pdf")
+    rows = sum(len(item.rows) for item in pages.items if isinstance(item, Grid))
+    return typeset("report", content, "pdf", pdf_tags=rows <= MOST_TAGGED)
 
 
 def _fields(item: Item) -> dict[str, Any]:

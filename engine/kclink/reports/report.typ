@@ -10,8 +10,8 @@
 
 #set document(title: doc.title, author: "kclink", description: doc.kind)
 #set text(10.5pt, font: ("Libertinus Serif", "New Computer Modern Math", "DejaVu Sans Mono"))
-// Without ligatures, a search finds what was typed.
-#set text(lang: "en", hyphenate: false, ligatures: false)
+// Ligatures hide words from a search, and kerning hides the dot of a name such as "T.E".
+#set text(lang: "en", hyphenate: false, ligatures: false, kerning: false)
 #set par(spacing: 0.95em)
 #set page(
   paper: "a4",
@@ -53,7 +53,7 @@
     table.header(
       table.hline(stroke: 0.8pt + navy),
       ..item.header.zip(room).map(((words, longest)) => table.cell(
-        fill: rgb("#eef2f7"), strong(breakable(words, longest)),
+        fill: rgb("#eef2f7"), strong(words.split(" ").map(word => box(breakable(word, longest))).join(" ")),
       )),
       table.hline(stroke: 0.5pt + navy),
     ),

@@ -12,10 +12,10 @@ from kclink.evaluation import Evaluation
 from kclink.model.choices import NOT_STATED
 from kclink.reports.document import Block, Figure, Paragraph, Section, Table
 from kclink.reports.record import EDITED
-from kclink.reports.scope import MOST_ROWS, first_rows, narrowed
+from kclink.reports.scope import first_rows, narrowed, points_in_detail, points_left_out
 from kclink.reports.text import sentences
 
-MOST_NAMED = 25
+MOST_NAMED, MOST_LABS = 25, 100
 REPORTS = {"values": "measured values", "doe": "DoEs", "linked-doe": "linked DoEs"}
 
 
@@ -40,7 +40,10 @@ def _summary(evaluation: Evaluation, point: str | None = None) -> Iterator[Block
         MOST_NAMED,
     )
     if results["point"].n_unique() > 1:
-        yield Figure("Overview", overview_plot(results, summary.main_score(results)))
+        points = points_in_detail(evaluation, results)
+        yield from points_left_out(points, results, "The overview shows")
+        drawn = results.filter(pl.col("point").is_in(points))
+        yield Figure("Overview", overview_plot(drawn, summary.main_score(results)))
 
 
 def _participants(evaluation: Evaluation, _: str | None = None) -> Iterator[Block]:
@@ -61,7 +64,7 @@ def _participants(evaluation: Evaluation, _: str | None = None) -> Iterator[Bloc
         return
     table = _stated(tables.participants_table(study))
     if table.width == 1:
-        names = listed(table["Lab"], most=MOST_ROWS)
+        names = listed(table["Lab"], most=MOST_LABS)
         yield Paragraph(f"{names}. No RMO or traceability source is stated.", lead="The labs.")
     else:
         yield from first_rows("The participants", table, lambda rows: rows)

@@ -114,8 +114,7 @@ def _results_table(evaluation: Evaluation, scale: str, rows: pl.DataFrame) -> pl
 def _consistency(evaluation: Evaluation, point: str | None = None) -> Iterator[Block]:
     tests = narrowed(evaluation.consistency, point)
     if (made := tests["consistent"].drop_nulls()).len() > 1:
-        passed = "All" if made.all() else f"{made.sum()} of"
-        yield Paragraph(f"{passed} {made.len()} χ² tests find the results consistent.")
+        yield Paragraph(f"The results are consistent in {made.sum()} of {made.len()} χ² tests.")
     yield from first_rows(
         "The χ² test, and the σ that z is measured in",
         tests,
