@@ -1,6 +1,5 @@
 """How do I get my own comparison in?"""
 
-import re
 from pathlib import Path
 
 import streamlit as st
@@ -153,8 +152,7 @@ if table and reading:
     if reading.columns:
         show.section("How each column was understood")
         mapping.columns(table, reading)
-    if reading.notes:
-        show.bullets(re.sub(r" \(--[^()]*\)", "", note) for note in reading.notes)
+    mapping.notes(reading)
     mapping.settings(table, upload is not None)
     if isinstance(found, Evaluation):
         preview(found)

@@ -1,5 +1,6 @@
 """How a table was understood, and the means to correct it."""
 
+import re
 from functools import partial
 
 import polars as pl
@@ -12,8 +13,10 @@ from kclink.notation import plain_number
 from pages.widgets import session, show
 from pages.widgets.draft import Draft
 
-PER_ROW = 6
-MOST_COLUMNS = 36
+_OPTION = r" \(--[^()]*\)"
+"""A message's aside on the command line's option, which the page has a widget for."""
+PER_ROW = 5
+MOST_COLUMNS = 40
 SETTINGS = {
     "decimal": (
         "1,234 and 1.234",
@@ -55,16 +58,22 @@ def problems(reading: Reading) -> None:
     rows = pl.DataFrame({"Problem": reading.problems})
     parts = pl.col("Problem").str.extract_groups(r"(?s)^(?:(Row [0-9]+.*?): )?(.*)$")
     table = rows.select(Where=parts.struct[0].fill_null(""), Problem=parts.struct[1])
-    show.paged(table if (table["Where"] != "").any() else rows, lambda shown: shown, "problems")
+    table = table.with_columns(pl.col("Problem").str.replace_all(_OPTION, ""))
+    show.paged(
+        table if (table["Where"] != "").any() else table.drop("Where"),
+        lambda shown: shown,
+        "problems",
+    )
 
 
 def columns(draft: Draft, reading: Reading) -> None:
-    shown = reading.columns[:MOST_COLUMNS]
+    distinct = list({each.header: each for each in reading.columns}.values())
+    shown = distinct[:MOST_COLUMNS]
     for start in range(0, len(shown), PER_ROW):
         for slot, column in zip(st.columns(PER_ROW), shown[start:], strict=False):
             with slot:
                 _column(draft, reading, column)
-    if more := len(reading.columns) - len(shown):
+    if more := len(distinct) - len(shown):
         show.caption(f"The table has {more:,} more columns.")
 
 
@@ -77,7 +86,7 @@ def _column(draft: Draft, reading: Reading, column: Column) -> None:
     st.selectbox(
         show.plain(column.header),
         ROLES,
-        index=None,
+        index=None if asked else 0,
         format_func=ROLES.__getitem__,
         placeholder="u or U?",
         **session.bound(
@@ -89,6 +98,11 @@ def _column(draft: Draft, reading: Reading, column: Column) -> None:
     facts = [f"in {column.unit}" if column.unit else "", f"k = {column.k}" if column.k else ""]
     samples = " · ".join(each[:24] for each in column.samples)
     show.caption(samples, f"({', '.join(filter(None, facts))})" if any(facts) else "")
+
+
+def notes(reading: Reading) -> None:
+    if reading.notes:
+        show.bullets(re.sub(_OPTION, "", note) for note in reading.notes)
 
 
 def settings(draft: Draft, uploaded: bool) -> None:

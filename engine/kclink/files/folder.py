@@ -9,6 +9,7 @@ import polars as pl
 import tomli_w
 
 from kclink.errors import KclinkError, listed
+from kclink.files.reading.resaved import saved_table, saved_text
 from kclink.model import tables
 from kclink.model.info import StudyInfo
 from kclink.model.scenario import Scenario
@@ -59,16 +60,16 @@ def write_folder(study: Study, folder: Path, scenarios: Iterable[Scenario] = ())
 
 
 def _reserved(name: str) -> bool:
-    return name in tables.ENTERED or name.startswith(tables.EXTRA)
+    return name.lower() in tables.ENTERED or name.startswith(tables.EXTRA)
 
 
 def _read_info(path: Path) -> StudyInfo:
     if not path.is_file():
         raise KclinkError(f"There is no {DESCRIPTION}, so this is not a study folder.")
     try:
-        described: dict[str, Any] = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-    except ValueError as error:
-        raise KclinkError(f"{DESCRIPTION} is not valid TOML in UTF-8: {error}.") from None
+        described: dict[str, Any] = tomllib.loads(saved_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise KclinkError(f"{DESCRIPTION} is not valid TOML: {error}.") from None
     version = described.pop("format", None)
     if not isinstance(version, int):
         raise KclinkError(f"{DESCRIPTION} needs the line 'format = {FORMAT}'.")
@@ -80,35 +81,26 @@ def _read_info(path: Path) -> StudyInfo:
     return StudyInfo.checked(described, f"{DESCRIPTION} cannot be used")
 
 
-def _read_csv(path: Path) -> pl.DataFrame:
-    try:
-        return pl.read_csv(path, infer_schema=False, glob=False)
-    except pl.exceptions.PolarsError as error:
-        cause = str(error).splitlines()[0]
-        raise KclinkError(
-            f"{path.name} is not a comma-separated table in UTF-8: {cause}."
-        ) from None
-
-
 def _read_table(path: Path, columns: tuple[str, ...]) -> pl.DataFrame | None:
     if not path.exists():
         return None
-    table = _read_csv(path)
+    table, rows = saved_table(path, columns)
     if strangers := [name for name in table.columns if name not in columns]:
         raise KclinkError(
             f"{path.name} has the column {listed(strangers)}. It takes only {listed(columns)}."
         )
-    return table
+    return table.with_columns(rows.alias(tables.ROW))
 
 
 def _read_results(path: Path) -> pl.DataFrame:
     if not path.exists():
         raise KclinkError(f"There is no {path.name}.")
-    table = _read_csv(path)
+    table, rows = saved_table(path, tables.ENTERED)
     if absent := [name for name in ("point", "lab", "value") if name not in table.columns]:
         raise KclinkError(
             f"{path.name} has no column {listed(absent)}. Its columns are {listed(table.columns)}."
         )
-    return table.rename(
-        {name: tables.EXTRA + name for name in table.columns if not _reserved(name)}
-    )
+    further = {name: tables.EXTRA + name for name in table.columns if not _reserved(name)}
+    if twice := [name for name, prefixed in further.items() if prefixed in table.columns]:
+        raise KclinkError(f"{path.name} has the column {listed(twice)} twice.")
+    return table.rename(further).with_columns(rows.alias(tables.ROW))

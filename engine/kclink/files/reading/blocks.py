@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from kclink.errors import listed
 from kclink.files.reading.grid import Grid
 from kclink.files.reading.headers import (
     RESULTS,
@@ -12,9 +13,10 @@ from kclink.files.reading.headers import (
     meaning,
     without_markup,
 )
-from kclink.files.reading.hints import PRINTED, Hints
+from kclink.files.reading.hints import PRINTED, Hints, Log
 from kclink.methods.sample import Ints
 
+MOST_REMARKS = 100
 SUMMARY = (
     r"(?i)^(?:(?:weighted |arithmetic |robust )?(?:mean|average)(?: value)?|median|total"
     r"|(?:reference|assigned|consensus|ref\.?) value|k?crv|standard deviation|std\.? ?dev\.?"
@@ -51,7 +53,6 @@ class Table:
     blocks: list[Block]
     remarks: list[str]
     """The titles and footnotes."""
-    wide: bool = False
 
 
 def understood(header: str, hints: Hints) -> Meaning:
@@ -71,3 +72,18 @@ def label(role: str, text: str, cell: int, size: int) -> Field:
 
 def is_measure(role: str | None) -> bool:
     return role in RESULTS or role in UNCERTAINTIES or (role or "").startswith(PRINTED)
+
+
+def passed_over(grid: Grid, rows: Ints, log: Log) -> list[str]:
+    """The text of rows that are no part of the table, which the user is told of."""
+    texts = [" ".join(filter(None, grid.row(row))) for row in rows[:MOST_REMARKS]]
+    if texts:
+        named = [
+            f"{row + 1} ('{text if len(text) <= 30 else text[:29] + '…'}')"
+            for row, text in zip(rows[:5], texts, strict=False)
+        ]
+        more = [f"{len(rows) - 5:,} more"] if len(rows) > 5 else []
+        where = f" of {grid.sheet}" if grid.sheet else ""
+        rows_word = "row" if len(rows) == 1 else "rows"
+        log.say(f"Passed over as no results: {rows_word} {listed(named + more)}{where}.")
+    return texts

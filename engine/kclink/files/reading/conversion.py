@@ -18,6 +18,8 @@ _RULES = {
 
 def convert_units(cells: Cells, hints: Hints) -> None:
     """Leaves each row's unit under `unit`."""
+    if cells.has("U-unit"):
+        cells.set(**{f"{r}.unit": pl.coalesce("U-unit", cells.get(f"{r}.unit")) for r in "Uu"})
     names = ("unit", "value.unit", "U.unit", "u.unit", "U.relative", "u.relative")
     if not hints.unit and not any(cells.has(name) for name in names):
         cells.set(unit=pl.lit(None, pl.String))
@@ -59,9 +61,17 @@ def _borrow_unit(cells: Cells, hints: Hints) -> None:
     marked = pl.coalesce(*(cells.get(f"{r}.relative", pl.Boolean) for r in "Uu"), False)
     found = cells.frame.filter(unnamed & ~marked).select(theirs.alias("unit"), "is_doe")
     for unit, is_doe in found.unique(maintain_order=True).head(20).iter_rows():
-        if not is_doe and units.fraction(unit) and hints.relative != "no":
+        share = not is_doe and units.fraction(unit) and hints.relative != "no"
+        if share and (hints.relative or not units.is_bare_power(unit)):
             continue
-        if is_doe or hints.relative == "no":
+        if share:
+            cells.log.ask(
+                f"The uncertainties are in {unit}, and the values have no unit.",
+                Choice(f"{unit} of the value", "relative", "yes"),
+                Choice(f"the values are in {unit} too", "unit", unit),
+                Choice("the values are plain numbers", "unit", units.PLAIN),
+            )
+        elif is_doe or hints.relative == "no":
             cells.log.say(f"The results were taken to be in {unit}, as their uncertainties are.")
         else:
             cells.log.ask(
@@ -87,7 +97,7 @@ def _convert(cells: Cells, role: str, hints: Hints) -> None:
             factor = None if is_doe else units.fraction(unit) if unit else 1.0
         else:
             factor = 1.0 if unit == to else to and units.factor(unit, to, role != "value")
-        what = cells.header(role) if role != "value" else "the values"
+        what = {"value": "the values", "U": "U", "u": "u"}.get(role) or cells.header(role)
         if factor and relative:
             words = f"in {unit} " if unit else ""
             cells.log.say(f"Relative uncertainties {words}were multiplied by their values.")
@@ -116,14 +126,17 @@ def _convert(cells: Cells, role: str, hints: Hints) -> None:
                 )
             )
         )
-        cells.complain(role, unfit, message)
+        told = (pl.col("_from") == pl.col("own")) & ~pl.col("_relative") & (role != "value")
+        cells.complain(role, unfit & ~told.fill_null(False), message)
     limit = cells.frame[role].str.extract("^([<>≤≥]=?)").fill_null("")
     bare = cells.frame[role].str.strip_chars_start("<>≤≥=")
     size = pl.when(pl.lit(rule["relative"])).then(_size()).otherwise(1.0)
     product = numbers.computed(pl.lit(bare).cast(pl.Float64, strict=False) * factor_ * size)
     moved = pl.when(pl.lit(places_).is_not_null()).then(numbers.shifted(bare, places_))
     text = pl.lit(limit) + moved.otherwise(product)
-    cells.set(**{role: pl.when(pl.col(role).is_not_null()).then(pl.coalesce(text, role))})
+    # What will be refused stays as it was typed, for the message.
+    sound = (number(role) > 0) if role in ("U", "u") else pl.col(role).is_not_null()
+    cells.set(**{role: pl.coalesce(pl.when(sound).then(text), role)})
 
 
 def _size() -> pl.Expr:
@@ -145,7 +158,7 @@ def _is_relative(
         return hints.relative == "yes" if hints.relative else marked
     if unit == "%" and units.is_content(own):
         return True
-    if {unit, own} & {"%", "ppm"}:
+    if "%" in (unit, own):
         cells.log.ask(
             f"The values are in {own} and their uncertainties in {unit}, which could be a share "
             "of the value or only another unit.",

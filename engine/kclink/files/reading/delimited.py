@@ -22,12 +22,11 @@ _NUMBER = re.compile(f"{number_pattern('.')}|{number_pattern(',')}")
 _ROWS = pl.List(pl.String)
 
 
-def delimited_grid(text: str, log: Log) -> Grid:
+def delimited_grid(text: str, log: Log, separator: str | None = None) -> Grid:
     refuse_extent(text.count("\n"), 1)
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]
-    else:
-        separator = _separator(text[:500_000].split("\n")[:SAMPLE_LINES])
+    separator = separator or _separator(text[:500_000].split("\n")[:SAMPLE_LINES])
     lines = pl.Series([text]).str.split("\n").explode()
     if separator == " ":
         return _aligned(lines)

@@ -63,7 +63,7 @@ class _Shape:
 
 
 def _shape(code: str) -> _Shape | None:
-    bare = re.sub(r'"[^"]*"|\[[^\]]*\]|[\\_*].|[\s+()±−]|(?<![Ee])-', "", code).partition(";")[0]
+    bare = re.sub(r'"[^"]*"|\[[^\]]*\]|[\\_*].|[\s()±−]|(?<![Ee])[-+]', "", code).partition(";")[0]
     found = _SHAPE.fullmatch(bare)
     if not found or not re.search("[0#]", bare):
         return None

@@ -16,6 +16,7 @@ from kclink.files.reading.roles import EXTRA, with_roles
 from kclink.model import tables
 
 NO_RESULT = (*DASHES, "n/a", "N/A", "n.a.", "NA", "н/д")
+ONLY_POINT = "Point 1"
 SAMPLES = 3
 
 
@@ -41,6 +42,7 @@ class Cells:
     sheets: list[str]
     remarks: list[str]
     log: Log
+    lists: tuple[str, ...] = ()
 
     def has(self, name: str) -> bool:
         return name in self.frame.columns
@@ -57,15 +59,19 @@ class Cells:
     def header(self, role: str) -> str:
         return next((each.header for each in self.columns if each.role == role), role)
 
-    def place(self, at: int) -> str:
+    def place(self, at: int | None) -> str:
+        if at is None:
+            return "In the table"
         rows, column = divmod(at, MOST_COLUMNS)
         sheet, row = divmod(rows, MOST_ROWS)
+        if column < len(self.lists):
+            return f"Entry {row} of {self.lists[column]}"
         where = f"Row {row + 1}, cell {letters(column)}{row + 1}"
         return f"{where} of {self.sheets[sheet]}" if len(self.sheets) > 1 else where
 
     def complain(self, role: str, wrong: pl.Expr, message: pl.Expr) -> None:
         """A problem for each row where `wrong` holds, naming the cell that has `role`."""
-        at = pl.coalesce(self.get(f"{role}.at", pl.Int64), "value.at")
+        at = pl.coalesce(self.get(f"{name}.at", pl.Int64) for name in (role, "value", "lab"))
         found = self.frame.filter(wrong).head(tables.MOST_PROBLEMS)
         rows = found.select(at.alias("at"), self.get("lab").alias("lab"), message.alias("message"))
         for cell, lab, words in rows.iter_rows() if found.height else ():
@@ -73,9 +79,8 @@ class Cells:
 
     def names(self, which: pl.Expr) -> str:
         """The labs of some rows, each with its point, for a note."""
-        name = pl.concat_str(
-            self.get("lab"), self.get("point"), separator=" at ", ignore_nulls=True
-        )
+        point = self.get("point").replace(ONLY_POINT, None)
+        name = pl.concat_str(self.get("lab"), point, separator=" at ", ignore_nulls=True)
         return listed(self.frame.filter(which).select(name).to_series(), most=5)
 
 
@@ -86,7 +91,7 @@ def gathered(found: Sequence[Table], hints: Hints, log: Log) -> Cells:
         if not any(alone.role_of(each) for each in set(headers)):
             raise unknown("column", header, filter(None, headers))
     tables.refuse_too_many(sum(len(block[0].at) for table in found for block in table.blocks))
-    frames, columns = [], dict[str, Column]()
+    frames, columns = [], dict[tuple[str, str | None], Column]()
     for number, table in enumerate(found):
         blocks = [with_roles(block, table.grid, hints, log) for block in table.blocks]
         frame = _frame(table, blocks, number)
@@ -94,12 +99,12 @@ def gathered(found: Sequence[Table], hints: Hints, log: Log) -> Cells:
             frame = _named_by_sheet(frame, hints.sheets.removesuffix("s"), table.grid.sheet)
         frames.append(frame)
         for field in (field for block in blocks for field in block if field.header):
-            if field.header not in columns:
-                columns[field.header] = _column(table, field)
+            if (field.header, field.role) not in columns:
+                columns[field.header, field.role] = _column(table, field)
     remarks = [text for table in found for text in table.remarks]
     sheets = [table.grid.sheet for table in found]
     frame = pl.concat(frames, how="diagonal", rechunk=True)
-    return Cells(frame, list(columns.values()), sheets, remarks, log)
+    return Cells(frame, list(columns.values()), sheets, remarks, log, found[0].grid.lists)
 
 
 def _column(table: Table, field: Field) -> Column:
@@ -182,7 +187,7 @@ def tidy_rows(cells: Cells) -> None:
             f"Left out as no lab's result: {cells.names(summary & ~nothing)}. kclink computes the "
             "reference value, unless you state it in the Builder or with --reference-value."
         )
-    if cells.any(absent := nothing & ~summary & pl.col("lab").is_not_null()):
+    if cells.any(absent := nothing & ~summary & ~empty("lab")):
         cells.log.say(f"No result is given for {cells.names(absent)}.")
     if cells.any(nothing | summary):
         cells.frame = cells.frame.filter(~nothing & ~summary)

@@ -24,6 +24,8 @@ class Grid:
     width: int
     sheet: str = ""
     separator: str = ""
+    lists: tuple[str, ...] = ()
+    """For a file of lists rather than rows, the key that each column came from."""
     shown: pl.Series | None = None
     """For a workbook's numbers, the digits that are displayed; null for its other cells."""
 

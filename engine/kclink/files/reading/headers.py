@@ -36,10 +36,16 @@ _NAMES = {
         "used?|k?crv",
     ),
     "excluded": ("(?:excluded?|left out)(?: (?:from|of) .*)?|outlier",),
-    "unit": ("units?|единица|одиниця|einheit",),
+    "unit": ("(?:(?:value|result|x) )?units?|единица|одиниця|einheit",),
+    "U-unit": (
+        "(?:(?:expanded |standard )?(?:u|unc|uncertainty)) units?|units? (?:of )?(?:u|uncertainty)",
+    ),
     "rmo": ("rmo(?: group)?|рмо", "region"),
     "source": ("traceab(?:ility|le)(?: source| to| group)?|source of traceability", "source"),
-    "k": ("k|(?:coverage|k) factor(?: k)?|коэффициент охвата|коефіцієнт охоплення",),
+    "k": (
+        "k(?: ?(?:p|95|value))?|(?:cov(?:erage)?|k) factor,?(?: k)?|coverage"
+        "|erweiterungsfaktor|коэффициент охвата|коефіцієнт охоплення",
+    ),
     "printed-En": (r"\|?e ?n\|?(?: (?:number|score|value|ratio))?|normali[sz]ed error",),
     "printed-z": (r"\|?z\|?(?: score)?",),
     "printed-linked": ("linked(?: doe| d)?|d linked",),
@@ -75,6 +81,11 @@ _ARGUMENT = re.compile(
     rf"(?:(?<=[Uu])|(?<=[Uu]c)|(?<=[Uu]_c))(?: ?\((?i:(d|doe|[xy]|r_?x|value){_INDEX})\)"
     rf"|_?(?i:(doe|d|x){_INDEX})(?![^\W_]))"
 )
+_AFTER_A_VALUE = re.compile(
+    r"(?i)(?<=[\w)\]]) ?(?:(?:±|\+/-) ?(?:expanded |standard )?(?:uncertainty|unc|uc?)\b"
+    r"(?:\(\w+\))?|\((?:uc?|uncertainty)\))"
+)
+"""What a header such as 'x ± U' says of the cells' second number."""
 _BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _NOT_OURS = re.compile(r"(?i)(?<![a-z])(?:ref|reference|k?crv|rv|nominal|assigned|type|verdict)\b")
 _LATEX = {r"\\mu ?": "µ", r"\\Omega": "Ω", r"\\(?:text|mathrm)|[${}]": "", r"\\ ": " "}
@@ -145,6 +156,9 @@ def _without(pattern: str | re.Pattern[str], text: str) -> tuple[str, re.Match[s
 
 
 def _measure(text: str) -> Meaning:
+    text = _AFTER_A_VALUE.sub(" ", text)
+    text = re.sub(r"\b([Uu])r(?:el)?\b", r"\1 rel", text)
+    text = re.sub(r"(?<=[Uu)]) ?/ ?\|?x\|?(?!\w)", " rel ", text)
     text, argument = _without(_ARGUMENT, text)
     text, k = _without(STATED_K, text)
     if not k:
@@ -168,6 +182,8 @@ def _measure(text: str) -> Meaning:
         if word:
             found.append((role, rank))
     text, standard = _without(_EDGE.format(rf"(?i:{_STANDARD})\.?"), text)
+    if not found and (expanded or (standard and relative)):
+        found.append((OPEN, 0))
     if not found or _NOT_OURS.search(text.replace("_", " ")):
         return said
     roles = [role for role, _ in found]

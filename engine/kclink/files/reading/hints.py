@@ -22,6 +22,7 @@ ROLES = {
     "u": "Standard uncertainty u",
     "k": "Coverage factor k",
     "unit": "Unit",
+    "U-unit": "Unit of the uncertainty",
     "date": "Date",
     "included": "In the reference value",
     "excluded": "Left out of the reference value",

@@ -8,7 +8,7 @@ import polars as pl
 
 from kclink.errors import KclinkError, listed
 from kclink.files.reading import sideways, upright
-from kclink.files.reading.blocks import Block, Table, is_measure, label, understood
+from kclink.files.reading.blocks import Block, Table, is_measure, label, passed_over, understood
 from kclink.files.reading.grid import Grid, letters
 from kclink.files.reading.headers import CONDITION, RESULTS, UNCERTAINTIES
 from kclink.files.reading.hints import Hints, Log
@@ -25,9 +25,8 @@ def find_table(grid: Grid, hints: Hints, log: Log) -> Table:
     if not grid.filled.any():
         raise KclinkError("The table is empty.")
     header, sure = _header_row(grid, hints)
-    stub = None if sure else sideways.stub_column(grid, hints)
-    if stub:
-        return sideways.sideways_table(grid, stub[1], hints, log)
+    if not sure and (stub := sideways.stub_column(grid, hints)) is not None:
+        return sideways.sideways_table(grid, stub, hints, log)
     if header is None:
         raise KclinkError(
             "No table was found. It needs a row of headers, such as Lab, Value and U, "
@@ -60,23 +59,23 @@ def find_table(grid: Grid, hints: Hints, log: Log) -> Table:
     if not blocks:
         raise KclinkError(f"There are no results under the headers in row {header + 1}.")
     if wide:
-        names = [field for block in blocks for field in block if not field.header]
+        names = [field for block in blocks for field in block if field.text]
         across = listed((field.text or "" for field in names), most=5)
         log.say(f"The table was read with its {names[0].role}s across the top: {across}.")
     else:
         blocks = _with_sections(grid, blocks, other, key, log)
-    return Table(grid, blocks, _skipped(grid, np.flatnonzero(other), log), wide)
+    return Table(grid, blocks, passed_over(grid, np.flatnonzero(other), log))
 
 
 def _header_row(grid: Grid, hints: Hints) -> tuple[int | None, bool]:
-    """The row, and whether it names both a lab and a result."""
+    """The row, and whether it is beyond doubt a row of headers."""
     rows = np.flatnonzero(grid.filled.sum(axis=1) > 1)[:HEAD].tolist()
     best, most = None, 0.0
     for position, row in enumerate(rows):
         said = [understood(cell, hints) for cell in grid.row(row) if cell]
         roles = {each.role for each in said if each.exact}
         if roles & {"lab", "institute"} and roles & set(RESULTS):
-            return row, True
+            return row, bool(roles & set(UNCERTAINTIES))
         # 'Lab: PTB' above the table is no header: nothing but text stands under it.
         below = rows[position + 1 : position + 4]
         heads = grid.numeric[below].any() and len(said) * 2 >= grid.filled[below].sum(axis=1).max()
@@ -161,17 +160,3 @@ def _with_sections(grid: Grid, blocks: list[Block], other: Mask, key: int, log: 
         [*block, replace(point, at=cells[np.searchsorted(cells, block[0].at) - 1])]
         for block in blocks
     ]
-
-
-def _skipped(grid: Grid, rows: Ints, log: Log) -> list[str]:
-    texts = [" ".join(filter(None, grid.row(row))) for row in rows[:HEAD]]
-    if texts:
-        named = [
-            f"{row + 1} ('{text if len(text) <= 30 else text[:29] + '…'}')"
-            for row, text in zip(rows[:5], texts, strict=False)
-        ]
-        more = [f"{len(rows) - 5:,} more"] if len(rows) > 5 else []
-        where = f" of {grid.sheet}" if grid.sheet else ""
-        rows_word = "row" if len(rows) == 1 else "rows"
-        log.say(f"Passed over as no results: {rows_word} {listed(named + more)}{where}.")
-    return texts

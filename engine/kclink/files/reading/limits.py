@@ -6,6 +6,8 @@ from kclink.errors import KclinkError
 
 MB = 1_000_000
 MOST_BYTES = 200 * MB
+MOST_FOLDER_BYTES = 1000 * MB
+"""More than for a table, since a folder spells out every name in every row."""
 MOST_UNPACKED = 300 * MB
 MOST_CELLS = 30_000_000
 MOST_WORKBOOK_CELLS = 10_000_000

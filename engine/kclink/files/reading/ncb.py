@@ -1,6 +1,7 @@
 """NIST Consensus Builder's .ncb as a grid."""
 
 import re
+from dataclasses import replace
 
 import polars as pl
 
@@ -47,4 +48,5 @@ def ncb_grid(text: str, log: Log) -> Grid:
         columns["df"] = lists["df"]
         log.say("The degrees of freedom are kept as the column df. No method uses them.")
     rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
-    return Grid.of_rows(pl.Series(rows, dtype=pl.List(pl.String)))
+    grid = Grid.of_rows(pl.Series(rows, dtype=pl.List(pl.String)))
+    return replace(grid, lists=("lablabels", "mean", "se"))

@@ -87,9 +87,9 @@ def decimal_marks(columns: Iterable[pl.Series], given: str | None, log: Log) -> 
                 shown.setdefault(mark, column.filter(only)[0])
                 if column.filter(only).str.contains(other, literal=True).any():
                     grouping.add(other)
-            if len(found := column.filter(either & column.str.contains(mark, literal=True))):
-                doubtful.setdefault(mark, found[0])
-                sizes[mark].append(_largest(column.filter(~either)))
+            if (doubt := either & column.str.contains(mark, literal=True)).any():
+                doubtful.setdefault(mark, column.filter(doubt)[0])
+                sizes[mark].append(_largest(column.filter(~doubt)))
     if len(shown) == 2:
         log.say(f"Both decimal marks were read, as in {shown['.']} and {shown[',']}.")
 
@@ -97,7 +97,7 @@ def decimal_marks(columns: Iterable[pl.Series], given: str | None, log: Log) -> 
         """A lone 1,234 among numbers near 1 is sooner a slip than a thousand."""
         alone = mark == ","
         likely = all(alone if size is None else size >= 100 for size in sizes[mark])
-        return mark not in shown and bool(shown) and (mark in grouping or likely)
+        return mark in grouping or (mark not in shown and bool(shown) and likely)
 
     decimal = {",": set(shown) == {","}, ".": set(shown) != {","}}
     if "," in doubtful and len(shown) == 2 and "," not in grouping:
@@ -105,7 +105,7 @@ def decimal_marks(columns: Iterable[pl.Series], given: str | None, log: Log) -> 
     for mark, example in doubtful.items():
         if decimal[mark]:
             continue
-        if mark in grouping or groups(mark):
+        if groups(mark):
             log.say(f"{example} was read as {example.replace(mark, '')}, by the other numbers.")
         else:
             _ask_mark(example, mark, log, mixed=bool(shown) or len(doubtful) == 2)
@@ -113,7 +113,7 @@ def decimal_marks(columns: Iterable[pl.Series], given: str | None, log: Log) -> 
 
 
 def _largest(column: pl.Series) -> float | None:
-    largest = plain(column, Marks()).cast(pl.Float64, strict=False).abs().max()
+    largest = plain(column, Marks(comma=True)).cast(pl.Float64, strict=False).abs().max()
     return largest if isinstance(largest, float) else None
 
 

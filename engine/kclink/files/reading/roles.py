@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from kclink.errors import listed
 from kclink.files.reading.blocks import Block, Field
 from kclink.files.reading.grid import Grid
 from kclink.files.reading.headers import CONDITION, RESULTS, UNCERTAINTIES, split_unit
@@ -21,6 +22,7 @@ def with_roles(block: Block, grid: Grid, hints: Hints, log: Log) -> Block:
     _names(taken, grid)
     _results(taken, grid)
     _uncertainties(taken, grid, hints)
+    _unit_of_uncertainty(taken)
     for role in ROLES:
         if role not in (*RESULTS, *UNCERTAINTIES, "point", EXTRA) and not taken.has(role):
             taken.best(role, [each for each in taken.free(role) if _fits(each, grid)])
@@ -50,14 +52,12 @@ class _Taken:
         equals = [each for each in candidates if doubt(each) == doubt(first)]
         what = ROLES.get(role, "Uncertainty")
         what = what if what[1].isupper() else what[0].lower() + what[1:]
-        if len({each.header for each in equals}) > 1 and role != "lab":
-            self.log.ask(f"More than one column could be: {what}.", *_choices(role, equals))
+        if len(equals) > 1 and any(each.chosen for each in equals) and role != "lab":
+            headers = listed(f"'{each.header}'" for each in equals)
+            self.log.problems.append(f"Only one column can be: {what}. {headers} were given.")
         elif len(equals) > 1 and role != "lab":
-            self.log.problems.append(
-                f"More than one column is headed '{first.header}'. Rename or delete all but one, "
-                "or put the names of their points in a row above."
-            )
-        elif not first.chosen and (len(equals) > 1 or any(doubt(first)[1:])):
+            self.log.ask(f"More than one column could be: {what}.", *_choices(role, equals))
+        elif not first.chosen and role != OPEN and (len(equals) > 1 or any(doubt(first)[1:])):
             self.log.say(f"The column '{first.header}' was taken as: {what}.")
         self.roles[first] = role
         return first
@@ -84,7 +84,9 @@ def _names(taken: _Taken, grid: Grid) -> None:
     sure = [each for each in taken.free("lab") if not each.meaning.rank]
     if not taken.best("lab", sure or taken.free("institute") or taken.free("lab")):
         worded = [each for each in taken.fields if each.role not in (*RESULTS, *UNCERTAINTIES)]
-        taken.log.ask("Which column names the labs?", *_choices("lab", worded or taken.fields))
+        across = [Choice("the labs are across the top", "across", "labs")]
+        choices = _choices("lab", worded or taken.fields) + across * (len(taken.fields) > 2)
+        taken.log.ask("Which column names the labs?", *choices)
     named = taken.free("point")
     for field in [each for each in named if each.chosen] or named[:1]:
         taken.roles[field] = "point"
@@ -101,6 +103,8 @@ def _names(taken: _Taken, grid: Grid) -> None:
 
 def _results(taken: _Taken, grid: Grid) -> None:
     values, does = taken.free("value"), taken.free("doe")
+    # 'Result' may also head a column of verdicts.
+    values = [e for e in values if e.chosen or grid.numeric.ravel()[e.at].any()] or values
     sure = [
         each for each in values if each.chosen or (each.meaning.exact and not each.meaning.rank)
     ]
@@ -161,13 +165,32 @@ def _uncertainties(taken: _Taken, grid: Grid, hints: Hints) -> None:
     if taken.has("u") and not taken.has("U"):
         for field in taken.free("k"):
             taken.roles[field] = EXTRA
+            taken.log.say(f"'{field.header}' is not used, as the uncertainties are standard ones.")
+
+
+def _unit_of_uncertainty(taken: _Taken) -> None:
+    """Of 'Value, Unit, U, Unit', the second unit is the uncertainty's."""
+    named, spread = taken.free("unit"), taken.has("U") or taken.has("u")
+    if spread and len(named) == 2 and not named[1].chosen:
+        first, middle, last = map(taken.fields.index, (named[0], spread, named[1]))
+        if first < middle < last:
+            taken.roles[named[1]] = "U-unit"
 
 
 def _kind(field: Field, role: str, alone: bool, taken: _Taken, grid: Grid, hints: Hints) -> str:
     """u or U. Where the file leaves it open, the answer stands in until the user gives one."""
+    header, said = field.header, field.meaning
+    result = taken.has("value") or taken.has("doe")
+    if role != OPEN and said.rest and not (result and result.meaning.rest == said.rest):
+        taken.log.ask(
+            f"'{said.rest}' in the header '{header}' is not understood. If it is a unit, "
+            "write it as a symbol, such as mV.",
+            Choice.column("it can be ignored", role, header),
+            Choice.column("this is not the result's uncertainty", EXTRA, header),
+        )
+        return role
     if field.chosen or (role != OPEN and not alone):
         return role
-    header, said = field.header, field.meaning
     factors = taken.free("k")
     choices = (
         Choice.column("expanded", "U", header),

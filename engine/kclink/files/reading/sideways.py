@@ -5,31 +5,38 @@ from dataclasses import replace
 import numpy as np
 
 from kclink.errors import KclinkError
-from kclink.files.reading.blocks import Block, Table, field_of, is_measure, label, understood
-from kclink.files.reading.grid import Grid
+from kclink.files.reading.blocks import (
+    Block,
+    Table,
+    field_of,
+    is_measure,
+    label,
+    passed_over,
+    understood,
+)
+from kclink.files.reading.grid import Grid, letters
 from kclink.files.reading.headers import CONDITION, RESULTS
 from kclink.files.reading.hints import Hints, Log
 
 HEAD = 30
 
 
-def stub_column(grid: Grid, hints: Hints) -> tuple[int, int] | None:
-    """The first row and the column where 'x' or 'D' heads a row of numbers."""
-    filled = np.flatnonzero(grid.filled.any(axis=1))
-    for row in filled[1:HEAD].tolist():
-        cells = grid.row(row)
-        for column in np.flatnonzero(grid.filled[row])[:3].tolist():
-            said = understood(cells[column], hints)
-            numbers = grid.numeric[row, column + 1 :].sum()
-            mostly = numbers > max(1, grid.filled[row, column + 1 :].sum() / 2)
-            if said.role in RESULTS and not said.rank and mostly:
-                return row, column
+def stub_column(grid: Grid, hints: Hints) -> int | None:
+    """The column in which x, D or U head most rows of numbers. A lab called D is not enough."""
+    rows = np.flatnonzero(grid.filled.any(axis=1))[1:HEAD]
+    if not len(rows):
+        return None
+    for column in np.flatnonzero(grid.filled[rows].any(axis=0))[:3].tolist():
+        numbers = rows[grid.numeric[rows, column + 1 :].sum(axis=1) > 1]
+        said = [understood(cell, hints) for cell in grid.column(column, numbers).drop_nulls()]
+        known = sum(each.role is not None for each in said)
+        if any(e.role in RESULTS and not e.rank for e in said) and known > 0.6 * len(said):
+            return int(column)
     return None
 
 
 def sideways_table(grid: Grid, stub: int, hints: Hints, log: Log) -> Table:
     blocks: list[Block] = []
-    remarks: list[str] = []
     names_row, section, section_cell = -1, "", 0
     across = "point" if hints.across == "points" else "lab"
     block: Block = []
@@ -40,7 +47,6 @@ def sideways_table(grid: Grid, stub: int, hints: Hints, log: Log) -> Table:
         right = np.flatnonzero(grid.filled[row, stub + 1 :]) + stub + 1
         if sum(map(bool, cells)) == 1 and not (said.exact and block):
             section, section_cell = "".join(cells), int(grid.first_cells(np.array([row]))[0])
-            remarks.append(section)
             block = []
             continue
         numbers = grid.numeric[row, right].any()
@@ -56,10 +62,9 @@ def sideways_table(grid: Grid, stub: int, hints: Hints, log: Log) -> Table:
             raise KclinkError(f"Row {row + 1} has results, but no row above it names the labs.")
         if not len(right):
             continue
-        if strays := [c for c in right.tolist() if c not in set(columns.tolist())]:
-            columns = np.union1d(columns, strays) if not block else columns
-            if block:
-                raise KclinkError(f"Row {row + 1} has a cell with no name above it.")
+        if len(strays := np.setdiff1d(right, columns)):
+            cell = f"{letters(int(strays[0]))}{row + 1}"
+            raise KclinkError(f"Row {row + 1}, cell {cell}: it has no name above it.")
         # A name at the left, or in the row's own header, starts another run of results.
         own = " ".join(filter(None, cells[:stub])) or (said.rest if is_measure(said.role) else "")
         if own and own != section:
@@ -81,7 +86,9 @@ def sideways_table(grid: Grid, stub: int, hints: Hints, log: Log) -> Table:
         {b[1].text for b in blocks if b[1].text}
     ):
         log.say("Several rows of labs stand under one point. They were read as one comparison.")
-    return Table(grid, blocks, remarks, wide=True)
+    unused = np.any(grid.filled, axis=1)
+    unused[[field.at[0] // grid.width for block in blocks for field in block]] = False
+    return Table(grid, blocks, passed_over(grid, np.flatnonzero(unused), log))
 
 
 def _drop_title(blocks: list[Block], across: str) -> None:

@@ -10,7 +10,7 @@ from kclink.errors import KclinkError
 from kclink.files.reading import facts, measures
 from kclink.files.reading.conversion import convert_units
 from kclink.files.reading.dates import read_dates
-from kclink.files.reading.gather import Cells, Column, gathered, tidy_rows
+from kclink.files.reading.gather import ONLY_POINT, Cells, Column, gathered, tidy_rows
 from kclink.files.reading.hints import Hints, Log, Question, Unsettled
 from kclink.files.reading.sheets import tables_in
 from kclink.model import tables
@@ -18,9 +18,9 @@ from kclink.model.comparison import Link
 from kclink.model.info import StudyInfo
 from kclink.model.study import Study
 
-ONLY_POINT = "Point 1"
 NOTE_TITLE = "On import"
-_UNNAMED = ""
+_UNNAMED = "\0"
+"""Stands for the comparison until the title names it."""
 
 Progress = Callable[[float, str], object]
 """Is told the share of the work that is done, and what comes next."""
@@ -64,7 +64,10 @@ class Reading:
         described = {
             "id": study_id or id_of(title),
             "title": title,
-            "comparisons": [{"name": n or own_name, "reports": r} for n, r in read.reports.items()],
+            "comparisons": [
+                {"name": own_name if name == _UNNAMED else name, "reports": reports}
+                for name, reports in read.reports.items()
+            ],
             "links": read.links,
             "notes": [{"title": NOTE_TITLE, "text": note} for note in self.notes],
         }
@@ -136,7 +139,7 @@ def _understood(cells: Cells, hints: Hints, progress: Progress) -> _Tables:
     progress(0.8, "Checking the results")
     participants = facts.participants_of(cells)
     printed = facts.printed_of(cells)
-    cells.frame = tables.as_text(cells.frame, tables.ENTERED[1:])
+    cells.frame = tables.as_text(cells.frame, tables.ENTERED)
     _check(cells)
     participants, links = facts.linked(participants.drop_nulls(facts.WHO), cells.log)
     kinds = cells.frame.group_by("comparison", maintain_order=True).agg(pl.col("is_doe").first())

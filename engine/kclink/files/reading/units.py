@@ -8,9 +8,10 @@ from typing import Any
 
 from kclink.notation import LOWERED, MINUS_SIGNS, RAISED
 
+PLAIN = "1"
+"""The unit of plain numbers."""
 _SYMBOLS = (
-    "Ω|[Oo]hms?|V|A|W|VA|var|Wh|varh|F|H|S|Hz|K|g|m|s|Pa|bar|N|Nm|J|eV|[lL]|mol|Bq|Gy|Sv|T|Wb|C"
-    "|cd|lm|lx|rad"
+    "Ω|V|A|W|VA|var|Wh|varh|F|H|S|Hz|K|g|m|s|Pa|bar|N|Nm|J|eV|[lL]|mol|Bq|Gy|Sv|T|Wb|C|cd|lm|lx|rad"
 )
 _ATOM = (
     rf"(?:[fpnμumcdhkMGT]?(?:{_SYMBOLS})|°[CF]?|%|‰|pp[mb]|dBm?|min|h|deg[CF]?|arcsec)"
@@ -23,6 +24,13 @@ _CYRILLIC = {
     **{"Ф": "F", "К": "K", "С": "C", "г": "g", "с": "s", "м": "m", "к": "k", "М": "M", "Г": "G"},
     **{"н": "n", "п": "p"},
 }
+_WORDS = {
+    **{"pico": "p", "nano": "n", "micro": "μ", "milli": "m", "kilo": "k", "mega": "M"},
+    **{"volt": "V", "ampere": "A", "watt": "W", "kelvin": "K", "gram": "g", "metre": "m"},
+    **{"meter": "m", "hertz": "Hz", "farad": "F", "henry": "H", "second": "s", "ohm": "Ω"},
+    **{"pascal": "Pa", "percent": "%", "per cent": "%", "ppm": "ppm"},
+}
+_WORD = re.compile(rf"(?i)({'|'.join(_WORDS)})(?:-|s\b)?", re.ASCII)
 _CYRILLIC_PART = re.compile("|".join(_CYRILLIC))
 
 
@@ -32,13 +40,14 @@ def _spelled(unit: str) -> str:
     unit = re.sub(f"[{RAISED}]+", lambda raised: "^" + raised[0].translate(lowered), unit)
     unit = unicodedata.normalize("NFKC", unit.replace("º", "°")).replace("⋅", "·")
     unit = _CYRILLIC_PART.sub(lambda part: _CYRILLIC[part[0]], unit)
-    unit = re.sub(r"(?i)parts (?:in|per) 10\^", "10^-", re.sub(r"(?i)^ppm$", "ppm", unit))
+    unit = re.sub(r"(?i)parts (?:in|per) 10\^", "10^-", unit)
+    unit = _WORD.sub(lambda word: _WORDS[word[1].lower()], unit)
     return re.sub(f"[{MINUS_SIGNS}]", "-", unit).strip()
 
 
 def _split(unit: str) -> tuple[int, str]:
     """'10⁻⁶ Ω' as −6 and 'Ω'."""
-    spelled = _spelled(unit)
+    spelled = "" if unit == PLAIN else _spelled(unit)
     power = _POWER.match(spelled)
     return (int(power[1]), spelled[power.end() :]) if power else (0, spelled)
 
@@ -65,9 +74,9 @@ def _registry() -> Any:
 def _parsed(unit: str) -> tuple[int, Any] | None:
     """Pint evaluates what it parses, so it gets only units and plain words."""
     power, rest = _split(unit)
-    if not (is_unit(unit) or re.fullmatch("[a-z]{4,20}", rest)):
+    if not (is_unit(unit) or unit == PLAIN or re.fullmatch("[a-z]{4,20}", rest)):
         return None
-    rest = re.sub("[Oo]hms?|Ω", "ohm", rest).replace("‰", "permille").replace("Nm", "N*m")
+    rest = rest.replace("Ω", "ohm").replace("‰", "permille").replace("Nm", "N*m")
     try:
         return power, _registry().Unit(re.sub(r"(?<=[a-zA-Z])(?=-?[1-3])", "^", rest))
     except Exception:  # Pint raises whatever its tokenizer and its arithmetic do.
@@ -84,21 +93,28 @@ def factor(unit: str, to: str, difference: bool = True) -> float | None:
     source, target = _parsed(unit), _parsed(to)
     if source is None or target is None or "dB" in unit + to:
         return None
+    zero, one = (_registry().Quantity(size, source[1]) for size in (0.0, 1.0))
     try:
-        zero, one = (_registry().Quantity(x, source[1]).to(target[1]).magnitude for x in (0.0, 1.0))
-    except Exception:
+        if zero.to(target[1]).magnitude and not difference:
+            return None
+        step = _registry().Quantity(1.0, target[1]) - _registry().Quantity(0.0, target[1])
+        ratio = (one - zero).to(step.units).magnitude
+    except (TypeError, ArithmeticError):
         return None
-    if zero and not difference:
-        return None
-    return float(f"{(one - zero) * 10.0 ** (source[0] - target[0]):.12g}")
+    return float(f"{ratio * 10.0 ** (source[0] - target[0]):.14g}")
 
 
 def fraction(unit: str) -> float | None:
     """0.01 for %, 1e-6 for ppm or µΩ/Ω; None for a unit that is no ratio."""
     if re.search("rad|°|deg|arcsec", unit):
         return None
-    known = {"%": 0.01, "ppm": 1e-6}
-    return known.get(unit) or factor(unit, "10^0")
+    size = {"%": 0.01, "ppm": 1e-6, PLAIN: 1.0}.get(unit) or factor(unit, PLAIN)
+    # 'U × 10⁶' multiplies the numbers, where a unit would divide them.
+    return size if size and size <= 1 else None
+
+
+def is_bare_power(unit: str) -> bool:
+    return _split(unit)[0] != 0 and not _split(unit)[1]
 
 
 def is_content(unit: str) -> bool:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,12 +16,14 @@ from kclink.files.reading.headers import (
     STATED_K,
     UNCERTAINTIES,
     Meaning,
+    meaning,
     split_unit,
 )
 from kclink.files.reading.hints import Hints
 from kclink.files.reading.units import is_unit
 from kclink.methods.sample import Ints
 
+_WITH_ITS_OWN = r"[0-9] ?(?:±|\+/-|\([0-9]+\))"
 KEYS = ("lab", "institute", "point", CONDITION)
 
 
@@ -52,7 +55,11 @@ def band_at(grid: Grid, row: int, key: int, hints: Hints, before: Band | None) -
             break
         numbers = sum(bool(re.fullmatch(r"[-+−]?[0-9][0-9.,eE+-]*", cell)) for cell in cells)
         sparse = repeats(lines[row]) and numbers <= len(measures(lines[row])) / 2
-        if not any(cells) or (numbers and not sparse) or any("±" in c[1:] for c in cells):
+        if not any(cells) or (numbers and not sparse) or re.search(_WITH_ITS_OWN, "|".join(cells)):
+            break
+        merged = any(cell and not header for cell, header in zip(cells, lines[row], strict=True))
+        worded = sum(map(bool, cells)) > 1 and not grid.numeric[below].any()
+        if not (merged or worded or repeats(lines[row]) or measures(cells) or _qualifies(cells)):
             break
         lines[below] = cells
     main = max(lines, key=lambda each: len(measures(lines[each])))
@@ -61,7 +68,7 @@ def band_at(grid: Grid, row: int, key: int, hints: Hints, before: Band | None) -
         main, lines[row - 1] = row - 1, above
     units = [each for each in lines if each != main and _qualifies(lines[each])]
     others = [each for each in lines if each != main and each not in units]
-    if any(above) and not others and repeats(lines[main]) and not above[key]:
+    if any(above) and not others and repeats(lines[main]) and sum(map(bool, above)) > 1:
         others, lines[row - 1] = [row - 1], above
 
     if before and any(before.labels) and not measures(lines[main]):
@@ -108,15 +115,18 @@ def blocks_under(grid: Grid, band: Band, rows: Ints, hints: Hints) -> list[Block
     roles = {each.role for each in fields.values() if each.meaning.exact}
     has_lab = bool(roles & {"lab", "institute"})
     across = {"points": "point", "labs": "lab", None: "point" if has_lab else "lab"}[hints.across]
-    if has_lab and "point" in roles:
-        return [list(fields.values())]
+    labs = [column for column, each in fields.items() if each.role == "lab"]
+    if len(starts := [c for c in labs if fields[c].header == fields[labs[0]].header]) > 1:
+        return _side_by_side(grid, band, fields, starts, hints)
+    if has_lab and "point" in roles and not hints.across:
+        return [_told_apart(fields, hints)]
     names = (
         _names_in_a_row(band, fields)
         or _names_in_headers(fields)
         or _names_as_headers(grid, band, rows, fields, hints, has_lab)
     )
     if not names:
-        return [list(fields.values())]
+        return [_told_apart(fields, hints)]
 
     shared = [each for column, each in fields.items() if column not in names]
     if not roles & set(KEYS) and shared:
@@ -136,6 +146,34 @@ def blocks_under(grid: Grid, band: Band, rows: Ints, hints: Hints) -> list[Block
             replace(fields[column], meaning=replace(said, rest="", unit=said.unit or unit))
         )
     return [[*shared, *group] for name, group in groups.items() if name not in DASHES]
+
+
+def _told_apart(fields: dict[int, Field], hints: Hints) -> Block:
+    """A header that comes again gets its column's letter, so that the user can name it."""
+    block: dict[str, Field] = {}
+    for column, each in fields.items():
+        if each.header in block:
+            header = f"{each.header} in column {letters(column)}"
+            role = hints.role_of(header)
+            said = replace(each.meaning, role=role, rest="") if role else meaning(each.header)
+            each = Field(header, said, each.at, chosen=bool(role))
+        block[each.header] = each
+    return list(block.values())
+
+
+def _side_by_side(
+    grid: Grid, band: Band, fields: dict[int, Field], starts: list[int], hints: Hints
+) -> list[Block]:
+    """Tables that each have their own column of labs, and perhaps a point's name above."""
+    edges = [min(fields), *(start - starts[0] + min(fields) for start in starts[1:]), grid.width]
+    blocks = []
+    for left, right in pairwise(edges):
+        block = _told_apart({c: each for c, each in fields.items() if left <= c < right}, hints)
+        for column in [c for c in range(left, right) if band.labels[c]][:1]:
+            cell = band.label_row * grid.width + column
+            block.append(label("point", band.labels[column], cell, len(block[0].at)))
+        blocks.append(block)
+    return [block for block in blocks if block]
 
 
 def _names_in_a_row(band: Band, fields: dict[int, Field]) -> dict[int, str]:
@@ -176,6 +214,11 @@ def _names_as_headers(
 
     Unknown headers alone are no proof of that: they may be a value's and its uncertainty's.
     """
+    if not has_lab and {"A", "B"} <= {each.header for each in fields.values()}:
+        # Among labs A, B and C, D is a lab too.
+        for column, each in list(fields.items()):
+            if each.header in ("D", "K", "X", "Z") and not each.chosen:
+                fields[column] = replace(each, meaning=Meaning())
     if any(each.role in RESULTS and each.meaning.exact for each in fields.values()):
         return {}
     numeric = np.any(grid.numeric[rows], axis=0)
@@ -186,7 +229,7 @@ def _names_as_headers(
     spreads = [column for column, each in fields.items() if each.role in UNCERTAINTIES]
     evident = len(values) > 1 and (
         all(column + 1 in spreads for column in values)
-        or all(grid.column(c, rows).str.contains(r"±|\+/-|[0-9]\([0-9]").any() for c in values)
+        or all(grid.column(c, rows).str.contains(_WITH_ITS_OWN).any() for c in values)
         or (has_lab and not spreads and all(re.search("[0-9]", band.headers[c]) for c in values))
         or (not has_lab and fields[first_key].role in KEYS and values == unknown and not spreads)
     )

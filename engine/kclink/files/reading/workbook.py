@@ -48,7 +48,11 @@ def workbook_grids(content: bytes, wanted: str | None, log: Log) -> list[Grid]:
                 grids = _zipped_grids(content, archive, wanted, log)
     except KclinkError:
         raise
-    except (CalamineError, *_DAMAGE):
+    except BaseException as error:
+        # A panic in the library's Rust is no Exception, and its class cannot be imported.
+        panic = type(error).__name__ == "PanicException"
+        if not panic and not isinstance(error, (CalamineError, *_DAMAGE)):
+            raise
         raise KclinkError(
             "The workbook is damaged, or protected by a password. "
             "Open it and save it again as a plain .xlsx."

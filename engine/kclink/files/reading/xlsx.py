@@ -14,8 +14,9 @@ from kclink.files.reading.limits import MB, MOST_COLUMNS, refuse_large
 
 CHUNK = 4 * MB
 MOST_DESCRIPTION = 20 * MB
+_UNCALCULATED = r"<f(?:[^>]*/>|[^>]*>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>"
 # A row's tag, or a cell's, which ends in '/>' or '</' if the cell is empty.
-_TAG = r"<(?:\w+:)?(?:row(?:\s[^>]*)?>|c(?:\s[^>]*)?/>|c(?:\s[^>]*)?>(?:\s*</)?)"
+_TAG = rf"<(?:\w+:)?(?:row(?:\s[^>]*)?>|c(?:\s[^>]*)?/>|c(?:\s[^>]*)?>(?:\s*</|{_UNCALCULATED})?)"
 _ROW_END = re.compile(rb"(?s).*</(?:\w+:)?row>")
 
 
@@ -101,7 +102,10 @@ def _sheet(archive: ZipFile, path: str, formats: dict[str, str]) -> Looks:
                 format=attribute("s", "([0-9]+)").replace_strict(
                     formats, default=None, return_dtype=pl.String
                 ),
-                error=pl.when(attribute("t", "(e)[\"']").is_not_null()).then(pl.lit("#ERROR")),
+                error=pl.when(attribute("t", "(e)[\"']").is_not_null())
+                .then(pl.lit("#ERROR"))
+                .when(pl.col("tag").str.ends_with("</c>"), attribute("t", "(str)").is_null())
+                .then(pl.lit("=formula, not calculated")),
             )
         )
         if cells.height:
