@@ -12,6 +12,8 @@ from kclink.model.study import Study
 from pages.widgets import show
 from pages.widgets.frame import View
 
+MOST_SIDE_BY_SIDE = 12
+
 
 def merges(study: Study, by: str) -> Merges:
     """The viewer's merged groups, which start as the study's own."""
@@ -42,7 +44,9 @@ def merges(study: Study, by: str) -> Merges:
 def distributions(
     results: pl.DataFrame, ranges: pl.DataFrame, colours: Colours, signed: bool
 ) -> None:
-    for column, name in zip(st.columns(2), ("En", "z"), strict=True):
+    many = ranges["group"].n_unique() > MOST_SIDE_BY_SIDE
+    columns = [st.container(), st.container()] if many else st.columns(2)
+    for column, name in zip(columns, ("En", "z"), strict=True):
         with column:
             show.plot(distribution_plot(results, name, colours, signed))
     show.caption(

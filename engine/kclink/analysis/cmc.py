@@ -12,7 +12,8 @@ RULE = (
     "the U that the lab reported, since the comparison tested nothing smaller. And |Eₙ| ≤ 1 when "
     "the excess of the claim is added to U(D) in quadrature: "
     "D² ≤ U²(D) + U²_CMC − U², with the reference value left as it is. "
-    "Where only a DoE is published, its U(D) stands in for the lab's U, which can only be smaller. "
+    "Where only a DoE is published, its U(D) stands in for the lab's U, so check the claim "
+    "against the U in the comparison's report. "
     "This is evidence for a CMC review, not its outcome."
 )
 
@@ -43,7 +44,8 @@ def judge_claim(result: Row, claim: float) -> tuple[str, str]:
     if claim >= U * (1 - NOISE):
         En = score(D / math.sqrt(U_D**2 + max(claim**2 - U**2, 0)) * (1 - NOISE))
         if claim >= least * (1 - NOISE):
-            return SUPPORTED, f"no smaller than the reported U, and |Eₙ| = {En} with it"
+            tested = "the reported U" if result["measured"] else "the published U(D)"
+            return SUPPORTED, f"no smaller than {tested}, and |Eₙ| = {En} with it"
         if result["measured"]:
             return NOT_SUPPORTED, f"|Eₙ| = {En} even with it"
     if result["measured"]:

@@ -134,9 +134,7 @@ def shift_sentence(study: Study, row: Row) -> str:
     if row["stable_En"] is not None:
         words += f" With the stability uncertainty, Eₙ = {score_text('En', row['stable_En'])}."
     if abs(row["stable_En"] or row["En"] or 0) > EN_LIMIT:
-        words += (
-            " The shift is beyond its uncertainty: the standard or the reference lab has moved."
-        )
+        words += " The shift exceeds its U: the standard or the lab may have moved."
     return words
 
 

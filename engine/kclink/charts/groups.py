@@ -12,6 +12,8 @@ from kclink.charts.scores import limit_lines, score_edge, with_score
 
 MOST_POINTS = 5000
 MOST_GROUPS = 30
+MOST_UPRIGHT = 6
+"""More groups get slanted labels of one line."""
 GOLDEN = 0.618034
 
 
@@ -32,13 +34,16 @@ def distribution_plot(
     n, labs = pl.len().over("group"), pl.col("who").n_unique().over("group")
     of_labs = pl.when(labs == 1).then(pl.lit(", 1 lab")).otherwise(pl.format(", {} labs", labs))
     size = pl.format("n = {}{}", n, pl.when(n > labs).then(of_labs).otherwise(pl.lit("")))
+    heading = pl.format("{}\n{}", pl.col("group").str.replace(" & ", " &\n"), size)
+    if count > MOST_UPRIGHT:
+        heading = pl.format("{} ({})", "group", size)
     order = {group: i for i, (group, _) in enumerate(colours)}
     scored = scored.with_columns(of_lab=median_over_labs(value, "group")).with_columns(
         y=y,
         low=y.min().over("group"),
         high=y.max().over("group"),
         median=pl.col("of_lab").median().clip(-edge, edge).over("group"),
-        heading=pl.format("{}\n{}", pl.col("group").str.replace(" & ", " &\n"), size),
+        heading=heading,
         order=pl.col("group").replace_strict(order, default=len(order)),
         # Neighbours in score land far apart sideways, so that no point hides another.
         jitter=(y.rank("ordinal").over("group") * GOLDEN) % 1,
@@ -68,11 +73,12 @@ def distribution_plot(
 def _template(
     name: str, title: str, signed: bool, colours: Colours, crowded: bool, height: int
 ) -> Layers:
-    angle = 0 if len(colours) <= 6 else -45
+    angle = 0 if len(colours) <= MOST_UPRIGHT else -45
     axis = alt.Axis(
         labelAngle=angle,
         labelExpr="split(datum.label, '\\n')",
         labelFontSize=13,
+        labelLimit=280,
         labelOverlap=False,
     )
     groups = alt.Chart().encode(

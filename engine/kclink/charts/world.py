@@ -69,7 +69,7 @@ def map_plot(places: pl.DataFrame, window: Window | None = None, height: int = 4
     if missing := places.filter(pl.col("latitude").is_null())["name"].to_list():
         remark += f" Position not stated: {listed(missing, most=8)}."
     spec = _with_land(_template(window, palette.colours_for(data["rmo"]), height))
-    return Plot(spec, data, "The institutes by RMO, each with a line to its source", remark)
+    return Plot(spec, data, "The institutes on a map, coloured by RMO", remark)
 
 
 def _label_offsets(placed: pl.DataFrame, window: Window, height: int) -> pl.DataFrame:
@@ -87,8 +87,10 @@ def _label_offsets(placed: pl.DataFrame, window: Window, height: int) -> pl.Data
     def free(x: float, y: float, wide: float, high: float) -> bool:
         return all(abs(x - a) >= wide + w or abs(y - b) >= high + h for a, b, w, h in taken)
 
-    def crossed(label: Rectangle) -> int:
-        return int((np.abs(inked - label[:2]) < label[2:]).all(axis=1).sum())
+    def flaws(label: Rectangle) -> tuple[bool, int]:
+        x, _, wide, _ = label
+        cut_off = x - wide < scale * west or x + wide > scale * east
+        return cut_off, int((np.abs(inked - label[:2]) < label[2:]).all(axis=1).sum())
 
     offsets: list[tuple[float | None, float | None]] = []
     for name, (x, y) in marks.items():
@@ -102,7 +104,7 @@ def _label_offsets(placed: pl.DataFrame, window: Window, height: int) -> pl.Data
             )
             for across, down in SIDES
         ]
-        best = min((each for each in labels if free(*each)), key=crossed, default=None)
+        best = min((each for each in labels if free(*each)), key=flaws, default=None)
         taken += [best] if best else []
         offsets.append((best[0] - x, best[1] - y) if best else (None, None))
     return pl.DataFrame(offsets, schema=dict.fromkeys(("dx", "dy"), pl.Float64), orient="row")

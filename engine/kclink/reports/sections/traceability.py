@@ -22,7 +22,7 @@ def _traceability(evaluation: Evaluation) -> Iterator[Block]:
     study = evaluation.study
     names = traceability.comparisons_with_labs(study)
     graphs = {name: traceability.nodes(evaluation, name) for name in names}
-    graphs = {name: each for name, each in graphs.items() if each["source"].is_not_null().any()}
+    graphs = {name: each for name, each in graphs.items() if traceability.sources_of(each)}
     if not graphs:
         return
     known, point = registry(Store.open()), study.point_names[0]
