@@ -23,6 +23,7 @@ from scipy.stats import chi2
 from kclink.analysis.network import covariance
 from kclink.evaluation import evaluate
 from kclink.methods.estimators import estimators
+from kclink.methods.sample import Sample
 from kclink.model.study import Study
 from tests.support.networks import dense_fit
 from tests.support.simulation import study_from
@@ -77,6 +78,12 @@ def dersimonian_laird() -> Iterator[Race]:
     work = "10,000 points × 20 labs, dersimonian-laird"
     yield Race(work, lambda: evaluate(study), "statsmodels", by_point, "20 × faster", rounds=3)
     yield Race(work, lambda: evaluate(study), "PyMARE", batch, "within 2 ×", rounds=25)
+    results, fit = evaluate(study).own["C"].results, estimators()["dersimonian-laird"].fit
+
+    def estimate_alone() -> object:
+        return fit(Sample(results.x, results.u, results.point, results.points))
+
+    yield Race("The same, the estimate alone", estimate_alone, "PyMARE", batch, rounds=25)
 
 
 def with_outliers(labs: int) -> tuple[np.ndarray, np.ndarray]:

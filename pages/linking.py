@@ -26,10 +26,11 @@ with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
     settings.link_rule(view, width=200)
     network.controls(view, wide=True)
     full_range = st.toggle("Full range")
-show.caption(method.coverage_caution(evaluation))
 by_comparison = groups_of(study, "comparison"), group_colours(study, "comparison")
 show.plot(doe_plot(evaluation, point, "linked", by_comparison, full_range))
 show.text(*summary.chi2_sentences(evaluation, "linked", point))
+if caution := method.coverage_caution(evaluation):
+    show.info(caution)
 
 show.section(f"The steps at {point}")
 show.table(tables.links_table(evaluation, evaluation.links.filter(pl.col("point") == point)))

@@ -28,7 +28,9 @@ def section(view: View) -> bool:
     show.answer(choice.choice_sentence(found))
     words = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        name = st.selectbox("Comparison", names, width=280) if len(names) > 1 else names[0]
+        name = names[0]
+        if len(names) > 1:
+            name = st.selectbox("Comparison", names, width=280)
         references = found.references.filter(comparison=name)
         in_use = session.bound(
             "method-in-use",
@@ -38,10 +40,11 @@ def section(view: View) -> bool:
         st.selectbox("Method in use", references["method"].to_list(), width=280, **in_use)
         show.caption("Changing it is an edit, and holds at every point.")
     with words:
-        show.text(
+        about_it = (
             choice.spread_sentence(view.study, references),
-            *summary.chi2_sentences(evaluation, "own", point),
+            choice.chi2_sentence(evaluation, name, point),
         )
+        show.text(f"{name}:" * (len(names) > 1), *about_it)
     show.plot(methods_plot(view.study, references, point))
     show.table(choice.methods_table(evaluation, references))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from kclink.analysis.summary import SCORE_TITLES, score_text
+from kclink.analysis.summary import SCORE_TITLES, chi2_sentences, score_text
 from kclink.analysis.tables import Places, Row, text_table
 from kclink.errors import KclinkError, listed
 from kclink.evaluation import Evaluation, evaluate
@@ -21,6 +21,7 @@ from kclink.model.study import Study
 from kclink.notation import BLANK, counted, rounded, significant
 
 SCORES = ("En", "z")
+MOST_NAMED = 5
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,8 @@ def choice_sentence(found: Alternatives) -> str:
     if labs.is_empty():
         return f"No verdict depends on the choice among {counted(methods, 'method')}."
     verdict = "verdict of {} depends" if labs.len() == 1 else "verdicts of {} depend"
-    return f"The choice matters: the {verdict.format(listed(labs, most=4))} on the method."
+    who = listed(labs) if labs.len() <= MOST_NAMED else f"{labs.len():,} labs"
+    return f"The choice matters: the {verdict.format(who)} on the method."
 
 
 def spread_sentence(study: Study, references: pl.DataFrame) -> str:
@@ -153,6 +155,15 @@ def spread_sentence(study: Study, references: pl.DataFrame) -> str:
         f"The reference value runs from {least} ({low['method']}) "
         f"to {most}{unit} ({high['method']})."
     )
+
+
+def chi2_sentence(evaluation: Evaluation, comparison: str, point: str) -> str:
+    """One comparison's test, and which others fail theirs."""
+    tests = evaluation.tests("own", point).drop_nulls("chi2")
+    of_each = dict(zip(tests["scope"], chi2_sentences(evaluation, "own", point), strict=True))
+    words = of_each.get(comparison, "").removeprefix(f"{comparison}: ")
+    others = tests.filter(~pl.col("consistent"), pl.col("scope") != comparison)["scope"]
+    return f"{words} χ² fails in {listed(others, most=4)}.".strip() if others.len() else words
 
 
 def methods_table(evaluation: Evaluation, references: pl.DataFrame) -> pl.DataFrame:

@@ -116,9 +116,10 @@ def coverage_caution(evaluation: Evaluation) -> str:
     if not (rules := [step.method for step in steps if step.method in ONE_LAB_RULES]):
         return ""
     return (
-        f"U(d) by {listed(rules)} is too small unless the linking lab's error is much the same in "
-        "both comparisons. In simulations with independent errors and equal uncertainties, "
-        "d ± U(d) held the true value 87.5 % of the time; by the rule network, 95.5 %."
+        f"The rule {' or '.join(dict.fromkeys(rules))} tends to give too small a U(d), unless the "
+        "linking lab's error is much the same in both comparisons. In a simulated link with "
+        "independent errors and equal uncertainties, d ± U(d) held the true value 87.5 % of the "
+        "time, or 93.1 % with U(D) by the rule independent. By the rule network it was 95.5 %."
     )
 
 
