@@ -6,6 +6,7 @@ from pytest import approx
 
 from kclink import KclinkError
 from kclink.evaluation import evaluate
+from kclink.files.folder import read_folder, read_scenarios
 from kclink.files.institutes import shipped_registry
 from kclink.library.building import cells, labs, results
 from kclink.library.building.describing import set_method
@@ -15,7 +16,7 @@ from kclink.model.edits.results import ScaleUncertainty, SetIncluded, SetUncerta
 from kclink.model.scenario import Scenario
 from kclink.store import Store
 from tests.builder.steps import describe, join, set_lab, table, typed_into
-from tests.support.studies import SHIPPED, only, study_of
+from tests.support.studies import FIXTURES, SHIPPED, only, study_of
 
 WIDER = SetUncertainty(comparison="Round 2", point="10 Ω", lab="Ref-Lab 2", U=0.0001)
 WITHOUT = SetIncluded(lab="Lab 1-2", included=False)
@@ -187,3 +188,20 @@ def test_rmos_and_sources_are_suggested_for_empty_cells():
         ("SMU", "Mine", "SMU"),
         ("Unknown", None, None),
     ]
+
+
+def test_a_study_with_every_feature_keeps_its_numbers_under_new_names():
+    folder = FIXTURES / "format-1" / "backup" / "studies" / "every-feature"
+    study, attached = read_folder(folder), Attached(tuple(read_scenarios(folder)))
+    before = evaluate(study, attached.scenarios[0]).results
+    for change in (
+        lambda s: describe(s, {"Key": "K", "Round 1": "R"}, {"1 V": "10 V", "10 V": "1 V"}),
+        lambda s: set_lab(s, "PTB", lab="NPL-2"),
+        lambda s: set_lab(s, "NPL", lab="PTB"),
+        lambda s: set_lab(s, "Lab 2", lab="Lab 9"),
+    ):
+        result = saved(study, change(study), attached)
+        study, attached = result.study, result.attached
+        assert result.cautions == ()
+    after = evaluate(study, attached.scenarios[0]).results
+    assert after.select(pl.col(pl.Float64)).equals(before.select(pl.col(pl.Float64)))

@@ -6,6 +6,7 @@ from kclink import KclinkError
 from kclink.evaluation import evaluate
 from kclink.library.building import links, matching
 from kclink.library.building.converting import shifted
+from kclink.library.building.describing import set_method
 from kclink.store import Store
 from tests.builder.steps import join, set_lab, table
 from tests.support.studies import only, study_of
@@ -190,3 +191,15 @@ def test_one_rule_for_all_links_goes_along_with_the_copy():
     library = links.with_info(library, settings=settings)
     study = join(table("Mine", {"UMTS": (0, 1)}), library, "ILC1").study
     assert linked(study, lab="Lab 3") == approx(linked(library, lab="Lab 3", point="1 kHz"))
+
+
+def test_two_rounds_are_joined_through_their_coded_reference_labs():
+    def round_of(name, lab, rows):
+        chosen = {"method": "reference-lab", "lab": lab}
+        return set_method(table(name, rows, reports="values"), name, chosen).study
+
+    first = round_of("First", "Lab 1", {"Lab 1": (1, 3), "Lab 2": (2, 4)})
+    second = round_of("Second", "Lab 7", {"Lab 7": (5, 3), "Lab 2": (15, 4)})
+    study = join(second, first, "First", {"Lab 7": "Lab 1"}, rounds=True).study
+    assert study.reference_institute("Second") == "Lab 1 of First"
+    assert linked(study, comparison="Second", lab="Lab 2") == approx((10, 5))

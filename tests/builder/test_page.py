@@ -15,6 +15,11 @@ from tests.support.studies import SHIPPED, only, study_of
 WIDER = Scenario(name="wider", edits=(SetUncertainty(comparison="Mine", lab="Lab 2", U=9),))
 
 
+@pytest.fixture(autouse=True)
+def _no_grid_to_wait_for(monkeypatch):
+    monkeypatch.setattr("pages.widgets.builder.form.GRID_DELAY", 0)
+
+
 @pytest.fixture
 def store(home):
     opened = Store.open()
@@ -47,7 +52,7 @@ def test_a_shipped_study_is_copied_and_then_every_tab_saves_it_as_it_is(home, st
         assert "Not saved yet" not in words(app)
         save(app, form)
         assert errors(app) == []
-        assert "Saved." in words(app)
+        assert "Saved at" in words(app)
     assert Store.open().load(copied.info.id).fingerprint == copied.fingerprint
 
 

@@ -7,6 +7,7 @@ import streamlit as st
 
 from kclink.library.building.change import Change
 from kclink.library.building.saving import Outcome, outcome
+from kclink.model.attached import Attached
 from kclink.model.scenario import Scenario
 from kclink.model.study import Study
 from kclink.store import changes
@@ -68,25 +69,27 @@ class Desk:
         return before, outcome(self.study, before.attached, unsaved, change)
 
     def save(self, before: Version, result: Outcome, said: str) -> None:
-        after = changes.revise(data.writable_store(), before, result.study, result.attached)
-        self.last = Saved(before, after, session.current().history.scenario)
-        self._show(after, result.unsaved, said)
+        unsaved = session.current().history.scenario
+        after = self._revise(before, result.study, result.attached, result.unsaved)
+        self.last, self.said = Saved(before, after, unsaved), said
 
     def undo(self) -> None:
         if last := self.last:
-            earlier = last.before.study, last.before.attached
-            restored = changes.revise(data.writable_store(), last.after, *earlier)
-            self.last = None
-            self._show(restored, last.unsaved, "The last save is undone.")
+            self._revise(last.after, last.before.study, last.before.attached, last.unsaved)
+            self.last, self.said = None, "The last save is undone."
 
     def catch_up(self) -> None:
         self.revision = _stored(self.id)[0]
         self.study, self.last, self.said = data.study(self.id), None, ""
 
-    def _show(self, version: Version, unsaved: Scenario, said: str) -> None:
-        self.study, self.revision, self.said = version.study, version.revision, said
+    def _revise(self, old: Version, study: Study, attached: Attached, unsaved: Scenario) -> Version:
+        # Streamlit can stop a run wherever it reads the session, so that comes before the write.
+        histories = session.current().histories
+        new = changes.revise(data.writable_store(), old, study, attached)
+        self.study, self.revision = new.study, new.revision
         # The what-if's earlier steps were made for the old study.
-        session.current().histories[self.id] = session.History(unsaved)
+        histories[self.id] = session.History(unsaved)
+        return new
 
 
 def _stored(study_id: str) -> tuple[str, bool]:

@@ -1,6 +1,7 @@
 """Entries that are saved together, and say so until they are."""
 
 import hashlib
+import time
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
@@ -14,8 +15,8 @@ from pages.widgets import data, show
 from pages.widgets.builder.desk import Desk, Question
 
 MOST_ROWS = 5000
-ROWS_IN_VIEW = 10
-ROW_HEIGHT = 35
+GRID_DELAY = 0.3
+"""A grid sends its last cell a moment after the click on Save that closed the cell."""
 
 
 class Form:
@@ -71,7 +72,6 @@ class Form:
         grows: bool = False,
     ) -> pl.DataFrame:
         """Only `columns` show. Numbers are text, since a number column misreads '23,4'."""
-        rows = min(stored.height + grows, ROWS_IN_VIEW) + 1
         edited = st.data_editor(
             stored,
             key=self.key(stored.write_csv(), list(columns)),
@@ -81,7 +81,6 @@ class Form:
             num_rows="dynamic" if grows else "fixed",
             hide_index=True,
             placeholder="",
-            height=rows * ROW_HEIGHT + 3,
         )
         entry = pl.DataFrame(edited).select(stored.columns).cast(stored.schema)
         self._note(entry.write_csv(), not cells.tidied(entry).equals(cells.tidied(stored)))
@@ -127,13 +126,18 @@ class Form:
         desk = self.desk
         try:
             with st.spinner("Checking and saving"):
+                time.sleep(GRID_DELAY)
+                # If such a cell has come, the run starts again here, with the click still due.
+                st.empty()
                 desk.cancel()
                 made = change()
                 before, result = desk.outcome(made)
                 if result.cautions and agreed != (question := Question(entries, result.cautions)):
                     desk.asked = question
                     return
-                desk.save(before, result, " ".join(["Saved.", *made.remarks]))
+                desk.save(
+                    before, result, " ".join([time.strftime("Saved at %H:%M:%S."), *made.remarks])
+                )
                 desk.saves[self.name] += 1
         except KclinkError as error:
             show.error(error)

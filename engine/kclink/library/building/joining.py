@@ -44,7 +44,11 @@ class Join:
             dict(study.members(name).select("lab", "institute").iter_rows())
             for study, name in ((self.study, self.ours), (self.other, self.theirs))
         )
-        return {lab: theirs[same] or ours[lab] or same for lab, same in self.labs.items()}
+        return {
+            # A bare code would pass for the same lab in every study that has it.
+            lab: theirs[same] or ours[lab] or f"{same} of {self.theirs}"
+            for lab, same in self.labs.items()
+        }
 
 
 def join(plan: Join, link: Mapping[str, Any]) -> Change:
@@ -192,7 +196,7 @@ def _cautions(plan: Join, copy: Study, joined: Study) -> Iterator[str]:
                 f"{plan.other.info.id} treats τ or shared traceability otherwise than this study, "
                 f"so the DoEs of {measured} may differ here."
             )
-    if len(copy.info.links) and there.rho != here.rho:
+    if copy.info.links and there.rho != here.rho:
         yield f"{plan.other.info.id} has another ρ than this study, so its links may differ here."
     if not plan.as_parent and plan.other.info.comparison(plan.theirs).reports == "linked-doe":
         yield f"The DoEs of {plan.theirs} were published on the scale of its parent there."

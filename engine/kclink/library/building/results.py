@@ -4,7 +4,7 @@ import re
 
 import polars as pl
 
-from kclink.errors import KclinkError
+from kclink.errors import KclinkError, listed
 from kclink.library.building import cells
 from kclink.library.building.cells import ROW
 from kclink.library.building.change import NOT_SAVED, Change, rebuilt
@@ -63,7 +63,8 @@ def correct(
         participants=study.participants.remove(of_gone, pl.col("lab").is_in(list(absent))),
         printed=study.printed.remove(of_gone, point=point),
     )
-    return Change(changed)
+    leaving = f"{listed(sorted(absent))} will no longer be among the labs of {comparison}."
+    return Change(changed, cautions=(leaving,) if absent else ())
 
 
 def _in_plain_notation(grid: pl.DataFrame) -> pl.DataFrame:
