@@ -53,6 +53,11 @@ class Working:
         self._before = trials.like_printed(trials.signed(self._numbers))[0]
         self._after = predicted(trials, first, slips)[0]
 
+    def towards_printed(self, cell: int) -> str:
+        """As `of`, and says so if it takes the inputs' rounding to get to the printed digits."""
+        exact = abs(self._after[cell] - self._trials.printed[cell]) <= self._trials.half[cell]
+        return self.of(cell) + ("" if exact else " (within rounding)")
+
     def of(self, cell: int) -> str:
         trials = self._trials
         quantity, unit = trials.quantity[cell], float(trials.unit[cell])

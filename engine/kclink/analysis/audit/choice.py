@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kclink.analysis.audit.evidence import Candidate
+from kclink.analysis.audit.evidence import Candidate, across_points
 from kclink.methods.sample import Ints, Mask
 
 AS_GOOD = 2.0
@@ -23,6 +23,7 @@ class Finding:
 
 
 def chosen(candidates: Sequence[Candidate], differs: Mask, column: Ints) -> list[Finding]:
+    candidates = [*candidates, *across_points(candidates)]
     owner = np.full(differs.size, -1)
     picks = list(_greedily(candidates, differs))
     for i, pick in enumerate(picks):

@@ -5,13 +5,14 @@ column, its part in one comparison, or its part at one point. The narrower the p
 the slip, the less likely must it be that the numbers fit by chance.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kclink.analysis.audit.predictions import Start, predicted, scatter
-from kclink.analysis.audit.slip import OfCells, Slip
+from kclink.analysis.audit.slip import OfCells, OfRows, Slip
 from kclink.analysis.audit.trials import Trials
 from kclink.methods.sample import Floats, Ints, Mask
 
@@ -50,6 +51,9 @@ class Candidate:
     support: float
     """The same for the other cells of their columns, less the columns that contradict it."""
     throughout: bool
+    """Whether nothing in their columns is against it."""
+    parts: tuple["Candidate", ...] = ()
+    """Of a slip with the same result at several points, that at each."""
 
     @property
     def rarity(self) -> float:
@@ -58,6 +62,26 @@ class Candidate:
 
 def rarity_of(slips: Sequence[Slip]) -> float:
     return sum(each.rarity for each in slips) + OF_A_PAIR * (len(slips) - 1)
+
+
+def across_points(candidates: Iterable[Candidate]) -> list[Candidate]:
+    """A result that is left out at every point is one slip, and no rarer for that."""
+    alike: dict[tuple[str, ...], dict[int, Candidate]] = defaultdict(dict)
+    for each in candidates:
+        if isinstance(first := each.slips[0], OfRows):
+            alike[tuple(slip.words for slip in each.slips)][first.point] = each
+    return [
+        replace(
+            parts[0],
+            cells=np.concatenate([each.cells for each in parts]),
+            worth=np.concatenate([each.worth for each in parts]),
+            support=sum(each.support for each in parts),
+            throughout=all(each.throughout for each in parts),
+            parts=parts,
+        )
+        for parts in (tuple(by_point.values()) for by_point in alike.values())
+        if len(parts) > 1
+    ]
 
 
 class Judge:
@@ -80,12 +104,17 @@ class Judge:
         above = WIDENED * (np.fmax.reduce(values) - centre) + trials.half
         miss, window = trials.printed - centre, below + above
         fits = (-below <= miss) & (miss <= above)
+        slight = np.abs(centre - self._recomputed) <= window / 4
+        nearer = np.abs(miss) < np.abs(trials.printed - self._recomputed)
         sd = scatter(trials, values)
+        # Ten times a number has ten times its range, and is no likelier to fit by chance for that.
+        narrow = window * np.fmin(self.sd / sd, 1)
         return Fit(
             centre,
-            fits,
-            against=~fits & ~(np.abs(centre - self._recomputed) <= window / 4),
-            bits=np.log2(1 + 2 * np.abs(trials.printed - self._recomputed) / window),
+            # A number that just misses its range is not explained by a nudge the other way.
+            fits=fits & (nearer | ~slight | ~self._differs),
+            against=~fits & ~slight,
+            bits=np.log2(1 + 2 * np.abs(trials.printed - self._recomputed) / narrow),
             cost=np.fmin((miss / sd) ** 2 / 2, UNEXPLAINED_COST) + np.log(sd),
         )
 
@@ -109,8 +138,9 @@ class Judge:
         if start.of_rows:
             for point in np.unique(trials.point[needed]).tolist():
                 if slip := start.of_rows.get(point):
-                    whole = slip.everywhere and not later
-                    groups = [(trials.point if whole else self._at_point, 1.0)]
+                    groups = [(trials.point, 0.0)]
+                    if later or not slip.everywhere:
+                        groups.append((self._at_point, 1.0))
                     options.append(((slip, *later), np.flatnonzero(trials.point == point), groups))
         else:
             slips = (start.method, *later) if start.method else later

@@ -42,10 +42,12 @@ def _explained(trials: Trials, differs: Mask) -> Iterator[tuple[int, str, str | 
         told = [in_order(each.slips) for each in finding.causes]
         words = "; or ".join(", together with ".join(s.words for s in each) for each in told)
         names = " or ".join(" + ".join(slip.name for slip in each) for each in told)
-        wrong = Working(trials, finding.causes[0].start.numbers, told[0])
         left[finding.cells] = False
-        for cell in finding.cells.tolist():
-            yield numbers[cell], words, names, f"{right.of(cell)}; with the slip, {wrong.of(cell)}"
+        for part in finding.causes[0].parts or finding.causes[:1]:
+            wrong = Working(trials, part.start.numbers, in_order(part.slips))
+            for cell in np.intersect1d(part.cells, finding.cells).tolist():
+                both = f"{right.of(cell)}; with the slip, {wrong.towards_printed(cell)}"
+                yield numbers[cell], words, names, both
     for cell in np.flatnonzero(left).tolist():
         yield numbers[cell], UNEXPLAINED, None, right.of(cell)
 

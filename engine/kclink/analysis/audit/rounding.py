@@ -6,123 +6,101 @@ and the one where it is largest. Those corners are then evaluated.
 """
 
 from collections import defaultdict
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from kclink.analysis.audit.trials import Trials, Variants
+from kclink.analysis.audit.dials import ROWS_TO_SPEND, Corners, Dials
+from kclink.analysis.audit.trials import Trials
 from kclink.methods.sample import Floats, Ints, Mask
 
-Corners = NDArray[np.int8]
-"""For each variant, each dial and each point: −1, 0 or 1."""
-
-ROWS_TO_SPEND = 400_000
-FEWEST_BLOCKS, MOST_BLOCKS = 20, 60
+NEAR_MISS = 2.0
+"""A printed number within so many times the range gets a closer look."""
+MOST_CLIMBERS, MOST_CLIMBS = 4, 4
 FEWEST_CORNERS, MOST_CORNERS = 80, 400
-MARGIN = 0.05
+MARGIN = 0.03
 """For an extreme that lies inside an interval, and so at no corner."""
 UNTRIED_MARGIN = 1.3
 """On the summed effects of single inputs, where the corner itself was not evaluated."""
 
 
-class Dials:
-    """The inputs that move as one: at each point, a value and a U for each block of results.
-
-    A block is one result. Where there are too many, those of little weight that pull the same
-    way share one. The stated numbers and the budgets follow, with one dial each.
-    """
-
-    def __init__(self, trials: Trials) -> None:
-        self._trials = trials
-        shape = trials.shape
-        most = ROWS_TO_SPEND // (4 * max(trials.rows.size, 1))
-        self._side = np.where(trials.nominal["doe"][0] < 0, -1, 1)
-        self.block = _blocks(trials, self._side, int(np.clip(most, FEWEST_BLOCKS, MOST_BLOCKS)))
-        self.blocks = int(self.block.max(initial=-1)) + 1
-        self.size = 2 * self.blocks + len(trials.stated) + 1
-        self.members = np.zeros((self.blocks, shape.points.size), dtype=np.intp)
-        np.add.at(self.members, (self.block, shape.point), 1)
-
-    def variants(self, corners: Corners) -> Variants:
-        point, blocks = self._trials.shape.point, self.blocks
-        return self._trials.tilted(
-            corners[:, self.block, point].astype(float),
-            corners[:, blocks + self.block, point].astype(float),
-            corners[:, 2 * blocks :].astype(float),
-        )
-
-    def singly(self) -> Corners:
-        """Each dial up, then each one down."""
-        one = np.eye(self.size, dtype=np.int8)
-        return np.repeat(np.vstack([one, -one])[:, :, None], self.members.shape[1], axis=2)
-
-    def together(self) -> Corners:
-        """All values up, down, apart and towards each other: what moves a median, despite ties."""
-        apart = np.zeros((self.size, self.members.shape[1]), dtype=np.int8)
-        apart[self.block, self._trials.shape.point] = self._side
-        return np.stack([np.abs(apart), -np.abs(apart), apart, -apart])
-
-
-def _blocks(trials: Trials, side: Ints, most: int) -> Ints:
-    study, shape = trials.study, trials.shape
-    in_order = pl.int_range(pl.len()).over("point")
-    if np.bincount(shape.point, minlength=1).max() <= most:
-        return pl.DataFrame({"point": shape.point}).select(in_order).to_series().to_numpy()
-    institute = study.participants["institute"].gather(study.layout.participant[trials.rows])
-    linking = [lab for link in study.info.links for lab in study.linking_labs(link)]
-    weight = np.zeros(study.results.height)
-    for own in trials.evaluation.own.values():
-        weight[own.rows] = own.weight
-    importance = weight[trials.rows] + institute.is_in(linking).fill_null(False).to_numpy()
-    alone = most // 3
-    kinds = 2 * shape.scope + (side > 0)
-    each_kind = max(2, (most - alone) // np.unique(kinds).size)
-    results = pl.DataFrame({"point": shape.point, "kind": kinds, "importance": importance})
-    block = (
-        pl.when(in_order < alone)
-        .then(in_order)
-        .otherwise(
-            alone
-            + (pl.col("kind").rank("dense") - 1) * each_kind
-            + pl.int_range(pl.len()).over("point", "kind") % each_kind
-        )
-    )
-    ranked = results.with_row_index().sort("importance", descending=True, maintain_order=True)
-    return ranked.with_columns(block=block).sort("index")["block"].to_numpy().astype(np.intp)
-
-
 def ranges(trials: Trials, wanted: Mask) -> tuple[Floats, Floats]:
     """The least and the largest signed value of each cell. Only the `wanted` are exact."""
     dials, base = Dials(trials), trials.recomputed
-    moves = trials.values(dials.variants(np.vstack([dials.singly(), dials.together()]))) - base
-    moves = np.nan_to_num(moves)
+    gap = np.where(trials.absolute & (base < 0), -trials.printed, trials.printed) - base
+
+    def moved(corners: Corners) -> Floats:
+        return np.nan_to_num(trials.values(dials.variants(corners)) - base)
+
+    visited = np.vstack([dials.singly(), dials.together()])
+    moves = moved(visited)
     up, down = moves[: dials.size], moves[dials.size : 2 * dials.size]
     gains = {way: np.maximum(np.maximum(way * up, way * down), 0) for way in (-1, 1)}
     summed = {way: each.sum(axis=0) for way, each in gains.items()}
-
-    corners, tried = _corners(trials, dials, up, down, summed, wanted)
+    corners, tried = _corners(trials, dials, up, down, summed, np.where(wanted, gap, np.nan))
     if len(corners):
-        moves = np.vstack([moves, np.nan_to_num(trials.values(dials.variants(corners)) - base)])
+        visited, moves = np.vstack([visited, corners]), np.vstack([moves, moved(corners)])
 
     def reach(way: int) -> Floats:
         found = (way * moves).max(axis=0, initial=0) + _from_block_mates(trials, dials, gains[way])
         untried = np.maximum(found, UNTRIED_MARGIN * summed[way])
         return np.asarray(np.where(tried[way], found * (1 + MARGIN), untried))
 
-    return base - reach(-1), base + reach(1)
+    below, above = reach(-1), reach(1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        short = (np.abs(gap) - trials.half) / np.where(gap > 0, above, below)
+    near = np.flatnonzero(wanted & (short > 1) & (short < NEAR_MISS))
+    if near.size:
+        near = near[np.argsort(short[near])]
+        start = visited[(np.sign(gap) * moves)[:, near].argmax(axis=0), :, trials.point[near]]
+        moves = np.vstack([moves, *_climb(trials, near, np.sign(gap[near]), start, moved)])
+        below, above = reach(-1), reach(1)
+    return base - below, base + above
+
+
+def _climb(
+    trials: Trials, cells: Ints, ways: Floats, starts: Corners, moved: Callable[[Corners], Floats]
+) -> Iterator[Floats]:
+    """Go on from each cell's best corner, since coarse inputs can act the other way round there.
+
+    Only the first few cells of a point do. Where more just miss, rounding is not the cause.
+    """
+    size = starts.shape[1]
+    steps = np.vstack([np.zeros(size), np.eye(size), 2 * np.eye(size)]).astype(np.int8)
+    most = np.clip(ROWS_TO_SPEND // (2 * len(steps) * max(trials.rows.size, 1)), 1, MOST_CLIMBERS)
+    points = trials.point[cells]
+    turn = pl.DataFrame({"point": points}).select(pl.int_range(pl.len()).over("point"))
+    first = turn.to_series().to_numpy() * len(steps)
+    climbing = np.flatnonzero(first < most * len(steps)).tolist()
+    for _ in range(MOST_CLIMBS):
+        if not climbing:
+            return
+        shape = (first[climbing].max() + len(steps), size, trials.shape.points.size)
+        corners = np.zeros(shape, dtype=np.int8)
+        for i in climbing:
+            corners[first[i] : first[i] + len(steps), :, points[i]] = (
+                starts[i] + 1 + steps
+            ) % 3 - 1
+        moves = moved(corners)
+        yield moves
+        for i in list(climbing):
+            heights = ways[i] * moves[first[i] : first[i] + len(steps), cells[i]]
+            options = np.vstack([np.full(size, heights[0] * 1.001), heights[1:].reshape(2, size)])
+            best = options.argmax(axis=0)
+            starts[i] = (starts[i] + 1 + best) % 3 - 1
+            if not best.any():
+                climbing.remove(i)
 
 
 def _corners(
-    trials: Trials, dials: Dials, up: Floats, down: Floats, summed: dict[int, Floats], wanted: Mask
+    trials: Trials, dials: Dials, up: Floats, down: Floats, summed: dict[int, Floats], gap: Floats
 ) -> tuple[Corners, dict[int, Mask]]:
     """The corners that can be afforded, first those that decide a status, and whose they are."""
     most = int(np.clip(ROWS_TO_SPEND // max(trials.rows.size, 1), FEWEST_CORNERS, MOST_CORNERS))
-    base = trials.recomputed
-    gap = np.where(trials.absolute & (base < 0), -trials.printed, trials.printed) - base
     noise = 1e-9 * (summed[-1] + summed[1])
     idle = (np.abs(up) <= noise) & (np.abs(down) <= noise)
-    cells = np.flatnonzero(wanted)
+    cells = np.flatnonzero(~np.isnan(gap))
     signs: dict[int, Corners] = {}
     queue: list[tuple[float, int, int]] = []
     for way in (-1, 1):
@@ -135,7 +113,7 @@ def _corners(
     queue.sort()
 
     chosen: dict[int, dict[bytes, Corners]] = defaultdict(dict)
-    tried = {way: np.zeros(base.size, dtype=bool) for way in (-1, 1)}
+    tried = {way: np.zeros(gap.size, dtype=bool) for way in (-1, 1)}
 
     def choose(point: int, corner: Corners) -> bool:
         if len(chosen[point]) < most:
@@ -149,9 +127,9 @@ def _corners(
     by_order = any(
         e.comparison.measured and not e.weight.any() for e in trials.evaluation.own.values()
     )
-    for urgency, way, cell in queue if by_order else ():
+    for _, way, cell in queue if by_order else ():
         point = trials.point[cell]
-        if urgency < 100 and len(chosen[point]) < most:
+        if len(chosen[point]) < most:
             for filling in together[:, :, point]:
                 choose(point, np.where(idle[:, cell], filling, signs[way][cell]))
 

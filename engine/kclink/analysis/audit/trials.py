@@ -87,8 +87,10 @@ class Trials:
 
     def tilted(self, x: Floats, u: Floats, stated: Floats) -> Variants:
         """Each input at a place in its interval, from −1 to 1."""
+        # Just short of the ends, where values could tie and a MAD of zero would be replaced.
+        inside = 1 - 1e-4 * np.random.default_rng(0).random(self.rows.size)
         return Variants(
-            self.x + x * self.x_half,
+            self.x + x * inside * self.x_half,
             self.u + u * self.u_half,
             np.tile(self.included, (len(x), 1)),
             stated,
