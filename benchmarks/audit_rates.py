@@ -27,7 +27,7 @@ from kclink.evaluation import evaluate
 from tests.audit.drafts import draft
 from tests.audit.planting import SLIPS, Outcome, beyond_rounding, outcome, stray_number
 
-BATCH = 100
+BATCH = 50
 STRAY = "a stray number"
 
 

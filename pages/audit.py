@@ -12,6 +12,7 @@ from pages.widgets import about, frame, show
 from pages.widgets.audit import audited
 
 MOST_CAUSES = 12
+EXAMPLES = 3
 
 view = frame.view(with_point=False)
 with st.spinner("Checking the printed numbers…"):
@@ -25,7 +26,7 @@ if found.cells.is_empty():
     about.notes_and_sources(view)
     st.stop()
 if edited := wording.edited(view.evaluation):
-    show.info(f"{edited} {'. '.join(view.evaluation.edits)}.")
+    show.info(edited)
 
 if not found.verdict_changes.is_empty():
     show.section("Verdicts that change")
@@ -38,7 +39,11 @@ if causes := wording.by_cause(found.differing):
     for i, (cause, cells) in enumerate(causes[first : first + MOST_CAUSES], start=first):
         title, accounts_for = tables.cause_title(cause, cells)
         st.markdown(f"**{show.plain(title)}.** {show.plain(accounts_for)}")
-        show.paged(cells, partial(tables.working_table, found), f"cause-{i}")
+        shown = cells.height if cells.height <= 2 * EXAMPLES else EXAMPLES
+        show.table(tables.working_table(found, cells.head(shown)))
+        if shown < cells.height:
+            with st.expander(f"The other {cells.height - shown:,}"):
+                show.paged(cells.slice(shown), partial(tables.working_table, found), f"cause-{i}")
 
 show.section("Every printed number")
 show.table(tables.overview_table(found))

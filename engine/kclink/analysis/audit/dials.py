@@ -51,8 +51,9 @@ class Dials:
 
         Values that equal the reference value go up, down, or each way in turn.
         """
-        ties = (1, -1, 1 - 2 * (self.block % 2))
-        sides = [1, *(np.where(self._side == 0, each, self._side) for each in ties)]
+        up = np.ones_like(self._side)
+        ties = (up, -up, 1 - 2 * (self.block % 2))
+        sides = [up, *(np.where(self._side == 0, each, self._side) for each in ties)]
         corners = np.zeros((len(sides), self.size, self.members.shape[1]), dtype=np.int8)
         for corner, side in zip(corners, sides, strict=True):
             corner[self.block, self._trials.shape.point] = side

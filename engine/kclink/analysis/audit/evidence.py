@@ -131,6 +131,8 @@ class Judge:
         for part in parts:
             gains = gains & self.moves(fit, part.centre)
             needed = needed & gains & ~part.fits
+            # A second slip earns nothing by fitting more closely what one slip fits already.
+            fit = replace(fit, cost=np.where(part.fits, np.fmax(fit.cost, part.cost), fit.cost))
         if not needed.any():
             return
         trials = self._trials
@@ -173,7 +175,7 @@ class Judge:
         for grouping, least in groups:
             group = grouping[cells]
             holds = (
-                (np.bincount(group, needed[cells]) > 0)
+                (FOR_ONE_AGAINST * np.bincount(group, needed[cells]) > np.bincount(group, gains))
                 & (FOR_ONE_AGAINST * np.bincount(group, against) <= np.bincount(group, gains))
                 & (np.bincount(group, bits) >= least + max(rarity_of(slips) - COMMON, 0))
             )

@@ -13,12 +13,15 @@ from kclink.analysis.audit.evidence import Candidate, Fit, Judge
 from kclink.analysis.audit.predictions import RowSearch, Start, sampled, with_methods
 from kclink.analysis.audit.quantities import DIFFERS, UNEXPLAINED
 from kclink.analysis.audit.result import Audit
-from kclink.analysis.audit.slip import OfCells, OfFormula, Slip, in_order
+from kclink.analysis.audit.slip import TOGETHER, OfCells, OfFormula, OfMethod, Slip, in_order
 from kclink.analysis.audit.slips import catalogue
 from kclink.analysis.audit.statuses import compare, in_parts
 from kclink.analysis.audit.trials import Trials
 from kclink.evaluation import Evaluation
 from kclink.methods.sample import Mask
+
+A_TABLE = 3
+"""Fewer differing cells than this do not come from another reference method."""
 
 
 def audit(evaluation: Evaluation, compared: Audit | None = None) -> Audit:
@@ -40,7 +43,7 @@ def _explained(trials: Trials, differs: Mask) -> Iterator[tuple[int, str, str | 
     right, left = Working(trials, trials.nominal), differs.copy()
     for finding in _findings(trials, differs):
         told = [in_order(each.slips) for each in finding.causes]
-        words = "; or ".join(", together with ".join(s.words for s in each) for each in told)
+        words = "; or ".join(TOGETHER.join(s.words for s in each) for each in told)
         names = " or ".join(" + ".join(slip.name for slip in each) for each in told)
         left[finding.cells] = False
         for part in finding.causes[0].parts or finding.causes[:1]:
@@ -57,7 +60,8 @@ def _findings(trials: Trials, differs: Mask) -> list[Finding]:
     right = Start(trials.numbers(sampled(trials)))
     judge = Judge(trials, differs, right)
     rows = RowSearch(trials, slips, differs, judge.sd)
-    methods = list(with_methods(trials, slips))
+    of_method = [each for each in slips if isinstance(each, OfMethod)]
+    methods = list(with_methods(trials, [each for each in of_method if not each.last_resort]))
     later: dict[Slip, Fit] = {
         s: judge.fit(right, [s]) for s in slips if isinstance(s, OfFormula | OfCells)
     }
@@ -72,6 +76,9 @@ def _findings(trials: Trials, differs: Mask) -> list[Finding]:
         wanting[each.cells] = not each.causes[0].throughout
     if not wanting.any():
         return findings
+    if wanting.sum() >= A_TABLE:
+        for start in with_methods(trials, [each for each in of_method if each.last_resort]):
+            candidates += judge.candidates(start, (), judge.fit(start))
     later = {slip: fit for slip, fit in later.items() if judge.moves(fit)[wanting].any()}
     starts = (*methods, *rows.starts([each for each in later if each.rarity <= 1]))
     return chosen([*candidates, *_pairs(judge, right, starts, later)], differs, trials.kind)

@@ -12,7 +12,7 @@ from kclink.analysis.audit.trials import ROWS_AT_ONCE, Trials, Variants
 from kclink.errors import KclinkError
 from kclink.methods.sample import Floats, Mask
 
-SAMPLED_CORNERS = 8
+FEW_RESULTS = 500
 BEST_OF_A_POINT, MOST_OF_A_POINT = 4, 10
 NEAR = 4.0
 """Standard deviations of the rounding."""
@@ -46,10 +46,11 @@ def predicted(trials: Trials, numbers: Numbers, slips: Sequence[Slip]) -> Floats
 def sampled(trials: Trials) -> Variants:
     """The printed inputs, then some corners of their intervals, each with its opposite."""
     random = np.random.default_rng(0)
+    count = 16 if trials.rows.size <= FEW_RESULTS else 8
 
     def corners(*shape: int) -> Floats:
         # Each input is up in half of them, so that no two inputs are likely to move as one.
-        halves = np.resize([1.0, -1.0], SAMPLED_CORNERS).reshape(-1, *[1] * len(shape))
+        halves = np.resize([1.0, -1.0], count).reshape(-1, *[1] * len(shape))
         signs = random.permuted(halves * np.ones(shape), axis=0)
         return np.concatenate([0 * signs[:1], signs, -signs])
 
@@ -63,13 +64,12 @@ def scatter(trials: Trials, values: Floats) -> Floats:
     return np.asarray(np.sqrt(trials.half**2 / 3 + from_inputs))
 
 
-def with_methods(trials: Trials, slips: Sequence[Slip]) -> Iterator[Start]:
+def with_methods(trials: Trials, slips: Sequence[OfMethod]) -> Iterator[Start]:
     for slip in slips:
-        if isinstance(slip, OfMethod):
-            try:
-                yield Start(trials.numbers(sampled(trials), slip.study), method=slip)
-            except KclinkError:
-                continue  # The study does not lend itself to this method.
+        try:
+            yield Start(trials.numbers(sampled(trials), slip.study), method=slip)
+        except KclinkError:
+            continue  # The study does not lend itself to this method.
 
 
 class RowSearch:

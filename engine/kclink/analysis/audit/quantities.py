@@ -8,14 +8,14 @@ OF_BUDGETS = ("budget_u", "budget_contribution")
 
 TITLES = {
     "value": "reference value",
-    "U": "U(reference value)",
-    "doe": "DoE D",
+    "U": "U(x_ref)",
+    "doe": "DoE",
     "doe_U": "U(D)",
     "En": "Eₙ",
     "z": "z",
-    "correction": "correction Δ",
+    "correction": "correction",
     "correction_U": "U(Δ)",
-    "linked": "linked DoE d",
+    "linked": "linked DoE",
     "linked_U": "U(d)",
     "linked_En": "linked Eₙ",
     "linked_z": "linked z",

@@ -9,6 +9,8 @@ from kclink.analysis.audit.trials import Trials, Variants
 from kclink.methods.sample import Floats
 from kclink.model.study import Study
 
+TOGETHER = ", together with "
+
 
 @dataclass(frozen=True, eq=False)
 class Slip:
@@ -39,6 +41,8 @@ class OfMethod(Slip):
     """Another method than the study names."""
 
     study: Study
+    last_resort: bool = False
+    """Tried only where the other slips leave a whole table unexplained, and never in a pair."""
 
     stage = 0
 

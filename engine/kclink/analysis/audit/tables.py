@@ -45,7 +45,8 @@ def _allowed(row: Row) -> str | None:
 class _Places:
     """Says whose number a row has. A lab's comparison is named only where it tells two apart."""
 
-    def __init__(self, audit: Audit) -> None:
+    def __init__(self, audit: Audit, rows: pl.DataFrame) -> None:
+        self._header = "Results of" if rows["lab"].has_nulls() else "Lab"
         labs = audit.cells.select("comparison", "lab").unique()["lab"]
         self._twice = set(labs.filter(labs.is_duplicated()))
 
@@ -57,9 +58,11 @@ class _Places:
 
     def cells(self, row: Row) -> dict[str, str | None]:
         title = TITLES[row["quantity"]]
+        if row["quantity"] == "budget_contribution":
+            title = f"contribution of {row['where'].rpartition(': ')[2]}"
         return {
             "Point": row["point"],
-            "Of": self.whose(row),
+            self._header: self.whose(row),
             "Quantity": f"|{title}|" if row["absolute"] else title,
             "Printed": _printed(row),
             "Recomputed": _recomputed(row),
@@ -68,7 +71,7 @@ class _Places:
 
 def cells_table(audit: Audit, rows: pl.DataFrame) -> pl.DataFrame:
     """`rows` are some of `audit.cells`."""
-    places = _Places(audit)
+    places = _Places(audit, rows)
 
     def cells(row: Row) -> dict[str, str | None]:
         status = row["status"].replace("-", " ")
@@ -85,7 +88,7 @@ def cells_table(audit: Audit, rows: pl.DataFrame) -> pl.DataFrame:
 
 def working_table(audit: Audit, rows: pl.DataFrame) -> pl.DataFrame:
     """`rows` are cells that differ."""
-    places = _Places(audit)
+    places = _Places(audit, rows)
     return text_table(
         rows,
         lambda row: {
@@ -98,7 +101,7 @@ def working_table(audit: Audit, rows: pl.DataFrame) -> pl.DataFrame:
 
 def verdicts_table(audit: Audit, rows: pl.DataFrame) -> pl.DataFrame:
     """`rows` are some of `audit.verdict_changes`."""
-    places = _Places(audit)
+    places = _Places(audit, rows)
     return text_table(
         rows,
         lambda row: {
@@ -112,7 +115,9 @@ def verdicts_table(audit: Audit, rows: pl.DataFrame) -> pl.DataFrame:
 
 def cause_title(cause: str, cells: pl.DataFrame) -> tuple[str, str]:
     """A cause as a heading, and what it accounts for."""
-    sources = listed(cells["where"].drop_nulls().head(1000), most=3)
+    of_component = pl.col("quantity") == "budget_contribution"
+    where = pl.when(of_component).then(pl.col("where").str.extract("(.*): ")).otherwise("where")
+    sources = listed(cells.select(where).to_series().drop_nulls().unique(maintain_order=True), 3)
     words = how_many(cells) + (f", in {sources}" if sources else "")
     if cause == UNEXPLAINED:
         return "Unexplained", f"No usual slip or pair of slips accounts for {words}."

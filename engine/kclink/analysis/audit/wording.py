@@ -25,7 +25,6 @@ METHOD = (
     "inputs inside their intervals could give it, and differs otherwise. A cause is a usual slip, "
     "or a pair of them, that reproduces the printed value: evidence of what happened, not proof."
 )
-MOST_CAUSES = 2
 
 
 def headline(audit: Audit) -> str:
@@ -87,9 +86,14 @@ def edited(evaluation: Evaluation) -> str:
 
 
 def how_many(cells: pl.DataFrame) -> str:
-    """'linked DoE d (15) and χ² (3)'"""
+    """'15 linked DoEs and 3 χ²'"""
+
+    def several(title: str) -> str:
+        is_word = title.endswith(("value", "DoE", "tion", "total"))
+        return title.replace("change", "changes") + "s" * is_word
+
     counts = cells.group_by("quantity", maintain_order=True).len().iter_rows()
-    return listed(f"{TITLES[quantity]} ({count:,})" for quantity, count in counts)
+    return listed(_they(count, TITLES[name], several(TITLES[name])) for name, count in counts)
 
 
 def at_a_point(audit: Audit) -> str:
@@ -97,18 +101,20 @@ def at_a_point(audit: Audit) -> str:
     differing = audit.cells.filter(pl.col("status") == DIFFERS)
     if differing.is_empty():
         return ""
-    words = f"At this point {_they(differing.height, 'number differs', 'numbers differ')}"
-    said = [f"{words} from the printed value{'s' * (differing.height > 1)}."]
+    count = differing.height
+    words = f"At this point {_they(count, 'number differs', 'numbers differ')} from the printed "
+    words += "value." if count == 1 else "values."
     causes = by_cause(differing.filter(pl.col("cause") != UNEXPLAINED))
-    for cause, cells in causes[:MOST_CAUSES]:
-        first = cells.sort(pl.col("quantity").is_in(SCORES), maintain_order=True).row(0, named=True)
-        whose = f"{first['lab']}'s " if first["lab"] else ""
-        example = f"{whose}{TITLES[first['quantity']]} is {first['arithmetic']}"
-        if len(said) == 1:
-            said.append(f"For {cells.height:,}, the likely cause is {cause}: {example}.")
-        else:
-            said.append(f"For {cells.height:,} more, it is {cause}.")
-    return " ".join(said)
+    if not causes:
+        return words
+    cause, cells = causes[0]
+    first = cells.sort(pl.col("quantity").is_in(SCORES), maintain_order=True).row(0, named=True)
+    whose = f"{first['lab']}'s" if first["lab"] else "The"
+    which = "" if cells.height == count else f" of {cells.height:,}"
+    return (
+        f"{words} The likely cause{which} is {cause}. "
+        f"{whose} {TITLES[first['quantity']]} is {first['arithmetic']}."
+    )
 
 
 def by_cause(differing: pl.DataFrame) -> list[tuple[str, pl.DataFrame]]:

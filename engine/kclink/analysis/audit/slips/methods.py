@@ -2,12 +2,17 @@
 
 from collections.abc import Iterator
 
-from kclink.analysis.audit.slip import OfMethod, Slip
+from kclink.analysis.audit.slip import TOGETHER, OfMethod, Slip
 from kclink.analysis.audit.trials import Trials
 from kclink.evaluation.scoring import sigma_rule
+from kclink.methods.estimators import estimators
 from kclink.methods.sample import Mask
 from kclink.model.choices import DOE_RULES, LINK_METHODS, SIGMA_RULES
-from kclink.model.edits.base import with_settings
+from kclink.model.edits.base import with_comparisons, with_settings
+
+MANY_RESULTS = 1000
+QUICKEST = 3
+"""With many results, only so many of the estimators are tried: the first need no iteration."""
 
 
 def link_rule(trials: Trials, differs: Mask) -> Iterator[Slip]:
@@ -18,7 +23,7 @@ def link_rule(trials: Trials, differs: Mask) -> Iterator[Slip]:
             yield OfMethod("link-rule", words, 2, with_settings(trials.study, link=rule))
 
 
-def doe_rule(trials: Trials, differs: Mask) -> Iterator[Slip]:
+def doe_rule(trials: Trials, differs: Mask) -> Iterator[OfMethod]:
     info = trials.study.info
     for rule in DOE_RULES:
         if rule != info.settings.doe_uncertainty and any(e.measured for e in info.comparisons):
@@ -35,4 +40,20 @@ def rule_for_sigma(trials: Trials, differs: Mask) -> Iterator[Slip]:
                 yield OfMethod("sigma-rule", f"another σ, the {title}", 3, changed)
 
 
-FINDERS = (link_rule, doe_rule, rule_for_sigma)
+def reference_method(trials: Trials, differs: Mask) -> Iterator[Slip]:
+    study, own = trials.study, trials.evaluation.own
+    measured = [each for each in study.info.comparisons if each.measured]
+    for method in list(estimators())[: None if trials.rows.size <= MANY_RESULTS else QUICKEST]:
+        if any(own[each.name].method != method for each in measured):
+            words = f"another reference method ({method})"
+            changed = with_comparisons(
+                study, [each.but(reference=each.reference.but(method=method)) for each in measured]
+            )
+            yield OfMethod("reference-method", words, 4, changed, last_resort=True)
+            for rule in doe_rule(trials, differs):
+                both = with_comparisons(rule.study, list(changed.info.comparisons))
+                name, said = f"reference-method + {rule.name}", f"{words}{TOGETHER}{rule.words}"
+                yield OfMethod(name, said, 6, both, last_resort=True)
+
+
+FINDERS = (link_rule, doe_rule, rule_for_sigma, reference_method)

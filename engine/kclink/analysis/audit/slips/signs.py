@@ -1,4 +1,4 @@
-"""A link's correction subtracted, where d = D + Δ adds it."""
+"""Slips with signs: a correction subtracted where d = D + Δ adds it, or a number's own sign."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -7,9 +7,9 @@ import numpy as np
 
 from kclink.analysis.audit.carry import with_corrections
 from kclink.analysis.audit.numbers import Numbers
-from kclink.analysis.audit.slip import OfFormula, Slip
+from kclink.analysis.audit.slip import OfCells, OfFormula, Slip
 from kclink.analysis.audit.trials import Trials
-from kclink.methods.sample import Mask
+from kclink.methods.sample import Floats, Mask
 from kclink.model.comparison import Link
 
 
@@ -37,4 +37,18 @@ def correction_sign(trials: Trials, differs: Mask) -> Iterator[Slip]:
         yield OfFormula(name, words, 2, partial(_one_step, link))
 
 
-FINDERS = (correction_sign,)
+def _reversed(trials: Trials, values: Floats) -> Floats:
+    return -values
+
+
+def _dropped(trials: Trials, values: Floats) -> Floats:
+    return np.abs(values)
+
+
+def own_sign(trials: Trials, differs: Mask) -> Iterator[Slip]:
+    words = "the sign dropped (an absolute value that is not marked as one)"
+    yield OfCells("sign-dropped", words, 1.5, _dropped, lambda _: "without its sign")
+    yield OfCells("sign-reversed", "the sign reversed", 2.5, _reversed, lambda _: "× (−1)")
+
+
+FINDERS = (correction_sign, own_sign)
