@@ -48,7 +48,9 @@ def test_a_table_made_by_another_reference_method_is_recognised(rule, slips):
     assert all("another reference method (mean)" in cause for cause in differing["cause"])
 
 
-@pytest.mark.parametrize(("change", "slip"), [(abs, "sign-dropped"), (operator.neg, "sign-reversed")])
+@pytest.mark.parametrize(
+    ("change", "slip"), [(abs, "sign-dropped"), (operator.neg, "sign-reversed")]
+)
 def test_a_column_with_other_signs_is_recognised(change, slip):
     each = draft(2, method="weighted-mean")
     each.absolute, each.columns = False, {"En"}

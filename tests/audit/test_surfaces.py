@@ -77,6 +77,7 @@ def test_the_results_page_marks_what_differs_and_says_why():
     assert "Lab 2 | 14.5 ≠ −2.5 | 83.1 | 0.17 ≠ 0.03 |" in text
     assert "≠ 1.67 | 12.59 ≠ 2.73" in text
     assert "the sign of the correction" in text
+    assert "Lab 2's linked DoE is 6.0 + 8.5 = 14.5" in text
     assert "≠" not in words(open_page("results", study="coomet-em-k5"))
 
 
