@@ -195,3 +195,22 @@ def test_a_component_left_out_of_a_budget_is_named():
     budgets = [{"comparison": "C", "point": "P", "lab": "A", "components": components}]
     study = printing([{"quantity": "budget_u", "printed": "0.161"}], budgets=budgets)
     assert "“noise” left out" in only(audit(evaluate(study)).cells)["cause"]
+
+
+def test_numbers_with_all_their_digits_raise_no_alarm():
+    x, U = [1e6 + math.sin(i) for i in range(5)], [1 + math.cos(i) ** 2 for i in range(5)]
+    rows = [{"lab": lab, "value": a, "U": b} for lab, a, b in zip("ABCDE", x, U, strict=True)]
+    weights = [each**-2 for each in U]
+    En = (x[0] - statistics.fmean(x, weights)) / math.sqrt(U[0] ** 2 - 1 / sum(weights))
+    assert cell("En", repr(En), rows, [{"name": "C"}])["status"] != "differs"
+    assert cell("En", repr(En * 1.00001), rows, [{"name": "C"}])["status"] == "differs"
+
+
+def test_limits_and_absurd_numbers_are_set_aside():
+    rows = [*PAIR, {"lab": "B", "value": "<0.5"}]
+    cells = [
+        *({"quantity": "En", "printed": each} for each in ("1e999", "0e-999", "12.0")),
+        {"lab": "B", "quantity": "doe", "printed": "0.5"},
+    ]
+    found = audit(evaluate(printing(cells, rows)))
+    assert (only(found.cells)["slips"], found.unchecked.height) == ("factor-of-ten", 3)

@@ -4,6 +4,7 @@ import polars as pl
 
 from kclink.analysis.audit.quantities import OF_BUDGETS, OF_REPEATS, OF_RESULTS, TITLES
 from kclink.evaluation.notes import LINKED
+from kclink.model.base import LARGEST, SMALLEST
 from kclink.model.study import Study
 
 PLACE = ("comparison", "point", "lab")
@@ -46,13 +47,16 @@ def placed(study: Study, point: str | None = None) -> pl.DataFrame:
     no_budget = pl.col("budget").is_null() & among(*OF_BUDGETS)
     reasons = {
         "a range of scores cannot be recomputed from single values": ~among(*TITLES),
+        "the number is too large or too fine": ~(
+            pl.col("unit").is_between(SMALLEST, LARGEST) & (pl.col("printed").abs() <= LARGEST)
+        ),
         "no point is named": pl.col("point").is_null(),
         "the study has no such budget or component": no_budget,
         "the study has no such result, or several that it could belong to": (
             among(*OF_RESULTS, *OF_REPEATS) & pl.col("row").is_null()
         ),
     }
-    return _with_budgets(study, _with_rows(study, printed)).with_columns(
+    cells = _with_budgets(study, _with_rows(study, printed)).with_columns(
         printed=pl.col("printed").cast(pl.Float64),
         printed_text="printed",
         unit=last_digits(pl.col("printed")),
@@ -60,7 +64,9 @@ def placed(study: Study, point: str | None = None) -> pl.DataFrame:
         independent=~flagged("circular"),
         at=position("point", study.point_names),
         scope=position("comparison", scopes_of(study)),
-        reason=pl.coalesce(pl.when(it).then(pl.lit(words)) for words, it in reasons.items()),
+    )
+    return cells.with_columns(
+        reason=pl.coalesce(pl.when(it).then(pl.lit(words)) for words, it in reasons.items())
     )
 
 

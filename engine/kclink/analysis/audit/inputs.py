@@ -17,6 +17,8 @@ from kclink.model.study import Study
 from kclink.notation import last_digit, typed
 
 Path = tuple[str | int, ...]
+FINEST = 1e-14
+"""An input with all of a float's digits still has the error of another program's arithmetic."""
 _OF_A_LINK = ("reference_u", "parent_transfer_u", "child_transfer_u")
 
 
@@ -46,8 +48,8 @@ def result_halves(evaluation: Evaluation, rows: Ints) -> tuple[Floats, Floats]:
     if evaluation.scenario.edits:
         # An edit keeps no trailing zeros: 10 in place of 9.99942 is not 10 ± 0.5.
         half = np.minimum(half, halves(evaluation.original))
-    u = evaluation.study.results["u"].to_numpy()[rows]
-    return half[0], np.fmin(half[1], u / 2)
+    x, u = (evaluation.study.results[name].to_numpy()[rows] for name in ("value", "u"))
+    return np.fmax(half[0], FINEST * np.abs(x)), np.fmin(np.fmax(half[1], FINEST * u), u / 2)
 
 
 def stated_numbers(study: Study, points: Ints, results_half: Floats) -> list[Stated]:

@@ -150,9 +150,10 @@ class Trials:
         """Half the last printed digit, and the float error that could decide a tie."""
         largest = np.zeros(self.shape.points.size)
         np.fmax.at(largest, self.shape.point, np.abs(self.x))
-        in_units = np.isin(self.quantity, ("doe", "linked", "correction", "doe_change"))
+        in_units = np.isin(self.quantity, ("doe", "linked", "value", "correction", "doe_change"))
         size = np.abs(self.printed) + in_units * largest[self.point]
-        return np.asarray(self.unit * (0.5 + 1e-7) + 16 * np.finfo(float).eps * size)
+        noise = 16 * np.finfo(float).eps * size + 1e-11 * np.abs(self.printed) * ~in_units
+        return np.asarray(self.unit * (0.5 + 1e-7) + noise)
 
     @cached_property
     def _least_u(self) -> Floats:
