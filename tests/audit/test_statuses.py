@@ -198,7 +198,7 @@ def test_a_component_left_out_of_a_budget_is_named():
 
 
 def test_numbers_with_all_their_digits_raise_no_alarm():
-    x, U = [1e6 + math.sin(i) for i in range(5)], [1 + math.cos(i) ** 2 for i in range(5)]
+    x, U = [1e6 + math.sin(i) for i in range(1, 6)], [2 + math.cos(i) for i in range(1, 6)]
     rows = [{"lab": lab, "value": a, "U": b} for lab, a, b in zip("ABCDE", x, U, strict=True)]
     weights = [each**-2 for each in U]
     En = (x[0] - statistics.fmean(x, weights)) / math.sqrt(U[0] ** 2 - 1 / sum(weights))

@@ -51,6 +51,11 @@ def test_the_rule_that_a_paper_used_is_found_from_another(options):
     assert cell["cause"].startswith("another link rule (parent)")
 
 
+def test_an_edited_setting_is_named_as_the_cause():
+    found = audit("coomet-em-k5", shared={"PTB": 14}).filter(status="differs")
+    assert {slips.split(" or ")[0] for slips in found["slips"]} == {"unedited"}
+
+
 def test_ranges_are_said_not_to_be_checked():
     run = kclink("audit", "gulfmet-em-s5", "--strict", "--format", "json")
     assert (run.status, run.out) == (0, "[]\n")

@@ -1,6 +1,7 @@
 """Another rule or method than the one that the study names."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from kclink.analysis.audit.slip import TOGETHER, OfMethod, Slip
 from kclink.analysis.audit.trials import Trials
@@ -56,4 +57,12 @@ def reference_method(trials: Trials, differs: Mask) -> Iterator[Slip]:
                 yield OfMethod(name, said, 6, both, last_resort=True)
 
 
-FINDERS = (link_rule, doe_rule, rule_for_sigma, reference_method)
+def unedited(trials: Trials, differs: Mask) -> Iterator[Slip]:
+    """No slip of the source's, but the likeliest cause under a scenario."""
+    stored = trials.evaluation.original.info
+    if stored != trials.study.info:
+        words = "the study's own settings, without the edits"
+        yield OfMethod("unedited", words, 2.5, replace(trials.study, info=stored))
+
+
+FINDERS = (unedited, link_rule, doe_rule, rule_for_sigma, reference_method)
