@@ -46,12 +46,12 @@ def headline(reading: Reading, found: Evaluation | KclinkError | None) -> str:
 
 def preview(evaluation: Evaluation) -> None:
     names = evaluation.study.point_names
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        show.section("A first look")
+    show.section("A first look")
+    with st.container(horizontal=True, vertical_alignment="center"):
         point = names[0]
         if len(names) > 1:
             point = st.selectbox("Point", names, label_visibility="collapsed", width=220)
-    show.text(summary.headline(evaluation, point=point))
+        show.text(summary.headline(evaluation, point=point))
     show.plot(doe_plot(evaluation, point))
     rows = evaluation.on(point=point)
     show.table(tables.results_table(evaluation, rows.head(PREVIEW_ROWS)))
@@ -67,7 +67,7 @@ frame.problems()
 left, right = st.columns(2)
 with left:
     upload = st.file_uploader(
-        "Upload a file", KINDS, key=f"upload-{turn}", max_upload_size=MOST_BYTES // MB
+        "Upload a file", KINDS, key=f"upload-{turn}", max_upload_size=MOST_BYTES // MB, disabled=not data.writable(),
     )
 with right:
     pasted = st.text_area(
@@ -75,7 +75,7 @@ with right:
         placeholder="Copy it from Excel or Word with its headers, then click outside this box.",
         height=100,
         key=f"paste-{turn}",
-        disabled=upload is not None,
+        disabled=upload is not None or not data.writable(),
     )
 table = None
 if upload is not None:
@@ -89,7 +89,8 @@ bar = st.container(horizontal=True, vertical_alignment="bottom")
 proposed = title_of(upload.name) if upload else PASTED
 title = bar.text_input("Comparison name", placeholder=proposed, width=420, key=f"name-{turn}")
 title = title.strip() or proposed
-with st.container(gap=None):
+outcome = st.container(gap=None)
+with outcome:
     reading = table.reading() if table else None
     readable = reading and not reading.questions and not reading.problems
     found = table.evaluation(reading, title) if table and reading and readable else None
@@ -111,16 +112,20 @@ with bar:
         type="tertiary",
     )
 if button.button("Save", type="primary", disabled=not data.writable()):
-    if ready is None:
-        cause = "First settle what is listed below." if table else "First upload or paste a table."
-        session.current().problems.append(f"Nothing was saved. {cause}")
-    elif taken.height and not replace:
-        advice = "" if taken["shipped"][0] else ", or tick Replace"
-        cause = f"There is a study “{taken['title'][0]}”. Choose another name{advice}."
-        session.current().problems.append(f"Nothing was saved. {cause}")
+    try:
+        if ready is None:
+            step = "settle what is listed below" if table else "upload or paste a table"
+            raise KclinkError(f"First {step}.")
+        if taken.height and not replace:
+            advice = "" if taken["shipped"][0] else ", or tick Replace"
+            raise KclinkError(f"There is a study “{taken['title'][0]}”. Choose another name{advice}.")
+        with outcome:
+            save(ready, replace)
+    except KclinkError as error:
+        with outcome:
+            show.error(f"Nothing was saved. {error}")
     else:
-        session.attempt(save, ready, replace)
-    st.rerun()
+        st.rerun()
 
 with top:
     if table and reading:

@@ -58,7 +58,8 @@ def problems(reading: Reading) -> None:
     rows = pl.DataFrame({"Problem": reading.problems})
     parts = pl.col("Problem").str.extract_groups(r"(?s)^(?:(Row [0-9]+.*?): )?(.*)$")
     table = rows.select(Where=parts.struct[0].fill_null(""), Problem=parts.struct[1])
-    table = table.with_columns(pl.col("Problem").str.replace_all(_OPTION, ""))
+    words = pl.col("Problem").str.replace_all(_OPTION, "")
+    table = table.with_columns(words.str.replace("^the ", "The ").str.replace("^a ", "A "))
     show.paged(
         table if (table["Where"] != "").any() else table.drop("Where"),
         lambda shown: shown,

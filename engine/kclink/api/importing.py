@@ -4,8 +4,14 @@ from typing import Unpack
 
 from kclink.errors import unknown
 from kclink.evaluation import evaluate
-from kclink.files.reading.table import Progress
-from kclink.library.sources import Source, TableOptions, hints_of, read_study, saved_scenarios
+from kclink.library.sources import (
+    Source,
+    TableOptions,
+    hints_of,
+    read_study,
+    saved_scenarios,
+    watcher,
+)
 from kclink.model.info import StudyInfo
 from kclink.store import Store
 
@@ -16,7 +22,6 @@ def import_study(
     *,
     title: str | None = None,
     replace: bool = False,
-    progress: Progress = lambda *_: None,
     **options: Unpack[TableOptions],
 ) -> str:
     """Store a table file, or a study folder with its scenarios, and return the study's id.
@@ -27,11 +32,12 @@ def import_study(
     for name in options.keys() - TableOptions.__optional_keys__:
         raise unknown("option", name, TableOptions.__annotations__)
     path = Path(source)
-    study = read_study(path, hints_of(options), title, progress)
+    study = read_study(path, hints_of(options), title)
     names = {"id": study.info.id if id is None else id, "title": title or study.info.title}
     study = changed(study, info=StudyInfo.checked(dict(study.info) | names, "Nothing was imported"))
-    progress(0.85, "Evaluating")
+    watcher.get()(0.9, "Saving")
+    # What cannot be evaluated is not stored.
     evaluate(study)
-    progress(0.9, "Saving")
     Store.open().save(study, replace=replace, scenarios=saved_scenarios(path))
+    watcher.get()(1, "")
     return study.info.id

@@ -1,18 +1,15 @@
 """The arguments that every evaluating command takes."""
 
 import inspect
-import logging
-import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Annotated, Any
 
 import typer
 
+from kclink.cli.reading import saying_assumptions, showing_progress
 from kclink.errors import KclinkError
 from kclink.files.reading.hints import ROLES
-from kclink.library.sources import assumptions
 from kclink.model.choices import DOE_RULES, LINK_METHODS, REFERENCE_METHODS
 from kclink.model.info import Thresholds
 
@@ -84,29 +81,6 @@ def with_table_options(command: Callable[..., None]) -> Callable[..., None]:
     return _with_flags(command, TABLE_FLAGS)
 
 
-@contextmanager
-def _saying_assumptions(for_people: bool) -> Iterator[None]:
-    """After a command's own output, what the reader assumed; nothing if the command is refused."""
-    notes: list[str] = []
-
-    def keep(record: logging.LogRecord) -> bool:
-        notes.append(record.getMessage())
-        return False
-
-    assumptions.addFilter(keep)
-    try:
-        yield
-    except KclinkError:
-        notes.clear()
-        raise
-    finally:
-        assumptions.removeFilter(keep)
-        if notes:
-            lines = "".join(f"\n- {note}" for note in dict.fromkeys(notes))
-            heading = "\nHow the file was read:" if for_people else "How the file was read:"
-            print(heading + lines, file=sys.stdout if for_people else sys.stderr)
-
-
 def _read(flag: str, form: str, kind: str, given: Any) -> Any:
     # A lab's name may hold '=', and so may a header such as 'U (k=2)'.
     if kind == LISTS:
@@ -140,7 +114,7 @@ def _with_flags(
         for name, (flag, form, kind, _) in flags.items():
             if (given := arguments.pop(name)) not in (None, False, []):
                 options[name] = _read(flag, str(form), kind, given)
-        with _saying_assumptions(arguments.get("form", "table") == "table"):
+        with showing_progress(), saying_assumptions(arguments.get("form", "table") == "table"):
             command(options=options, **arguments)
 
     own = [

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from contextvars import ContextVar
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypedDict
@@ -20,6 +21,8 @@ Source = str | PathLike[str]
 
 assumptions = logging.getLogger("kclink.reading")
 """Gets a warning for each thing that was assumed in reading a table file."""
+watcher: ContextVar[Progress] = ContextVar("watcher", default=lambda *_: None)
+"""Whoever shows how far the reading of a table file has come."""
 
 
 class TableOptions(TypedDict, total=False):
@@ -85,18 +88,14 @@ def open_study(source: Source, options: Mapping[str, Any] | None = None) -> Stud
     return read_study(source, hints)
 
 
-def read_study(
-    source: Source,
-    hints: Hints,
-    title: str | None = None,
-    progress: Progress = lambda *_: None,
-) -> Study:
+def read_study(source: Source, hints: Hints, title: str | None = None) -> Study:
     """A study folder or a table file. `title` names a table's comparison."""
     if folder := _folder(source):
         _refuse_hints(source, hints)
         return read_folder(folder)
-    reading = read_table(read_bytes(Path(source)), Path(source).name, hints, progress)
+    reading = read_table(read_bytes(Path(source)), Path(source).name, hints, watcher.get())
     study = reading.study(title)
+    watcher.get()(1, "")
     for note in reading.notes:
         assumptions.warning(note)
     return study

@@ -1,8 +1,6 @@
 from typing import Annotated
 
 import typer
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from kclink.api.importing import import_study
 from kclink.cli.options import with_table_options
@@ -24,17 +22,5 @@ def import_command(
     ] = False,
 ) -> None:
     """Store a table file or a study folder as a study of your own."""
-    console = Console(stderr=True)
-    columns = TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn()
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task("Reading", total=1)
-
-        def advance(done: float, step: str) -> None:
-            bar.update(task, completed=done, description=step)
-
-        saved = import_study(
-            source, study_id, title=title, replace=replace, progress=advance, **options
-        )
+    saved = import_study(source, study_id, title=title, replace=replace, **options)
     print(f"Imported as {saved}. See it in the app, or with: kclink evaluate {saved}")

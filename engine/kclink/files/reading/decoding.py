@@ -36,11 +36,14 @@ def decoded(content: bytes, encoding: str | None, log: Log) -> str:
             "Save the file as UTF-8, or name its encoding with --encoding."
         ) from None
     text = text.rstrip("\x00\x1a")
-    if _CONTROL.search(text, 0, SAMPLE):
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if control := _CONTROL.search(text):
+        row = text.count("\n", 0, control.start()) + 1
         raise KclinkError(
-            "This is not a table. kclink reads CSV, TSV, .txt, .xlsx, .xls, .ods and .ncb."
+            f"Row {row} has a control character, so this is not a table, or a damaged one. "
+            "kclink reads CSV, TSV, .txt, .xlsx, .xls, .ods and .ncb."
         )
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+    return text
 
 
 def _unmarked(content: bytes, log: Log) -> str:
@@ -53,17 +56,17 @@ def _unmarked(content: bytes, log: Log) -> str:
     except UnicodeDecodeError as error:
         if b"\0" in start:
             return "latin-1"
-        # Text that was UTF-8 until here is damaged, and no code page would read it rightly.
-        if len(re.findall(rb"[\x80-\xff]", content[: min(error.start, SAMPLE)])) > 3:
-            return "utf-8"
-        return _code_page(content[max(error.start - 100, 0) :][:SAMPLE], log)
+        sample = content[max(error.start - SAMPLE // 2, 0) :][:SAMPLE]
+        # Mostly UTF-8 is damaged UTF-8, and no code page would read it rightly.
+        beyond = re.findall(r"[^\x00-\x7f]", sample.decode("utf-8", "replace"))
+        return "utf-8" if 2 * beyond.count("\ufffd") < len(beyond) else _code_page(sample, log)
     return "utf-8"
 
 
 def _code_page(sample: bytes, log: Log) -> str:
     """Cyrillic letters make whole words; accented ones stand among plain letters."""
     cyrillic, western = (sample.decode(name, "replace") for name in _CODE_PAGES)
-    words = list(re.finditer(f"[A-Za-z]*[{_CYRILLIC}][A-Za-z{_CYRILLIC}]*", cyrillic))
+    words = [w for w in re.finditer(f"[A-Za-z{_CYRILLIC}]+", cyrillic) if not w[0].isascii()]
     whole = sum(len(w[0]) > 1 and not re.search("[A-Za-z]", w[0]) for w in words)
     mixed = sum(bool(re.search("[A-Za-z]", w[0])) for w in words)
     letters = [w for w in words if western[w.start() : w.end()].isalpha()]

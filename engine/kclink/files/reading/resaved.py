@@ -51,7 +51,7 @@ def saved_table(path: Path, known: Sequence[str]) -> tuple[pl.DataFrame, pl.Seri
             columns[name] = cells
         elif len(stray := cells.is_not_null().arg_true()):
             cell = f"{letters(column)}{rows[stray[0] + 1] + 1}"
-            raise KclinkError(f"{path.name}: the cell {cell} has no header above it.")
+            raise KclinkError(f"{path.name}: the cell {cell} has no header in the first row.")
     if "date" in columns:
         columns["date"] = read_dates(columns["date"], None, Log())
     columns |= _plain({n: columns[n] for n in NUMERIC if n in columns}, grid.separator, path)
