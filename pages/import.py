@@ -67,7 +67,11 @@ frame.problems()
 left, right = st.columns(2)
 with left:
     upload = st.file_uploader(
-        "Upload a file", KINDS, key=f"upload-{turn}", max_upload_size=MOST_BYTES // MB, disabled=not data.writable(),
+        "Upload a file",
+        KINDS,
+        key=f"upload-{turn}",
+        max_upload_size=MOST_BYTES // MB,
+        disabled=not data.writable(),
     )
 with right:
     pasted = st.text_area(
@@ -111,14 +115,23 @@ with bar:
         icon=":material/download:",
         type="tertiary",
     )
-if button.button("Save", type="primary", disabled=not data.writable()):
+# A flag, so that the click outlives a run that is cut short, and saves what this run has read.
+button.button(
+    "Save",
+    type="primary",
+    disabled=not data.writable(),
+    on_click=lambda: st.session_state.update(saving=True),
+)
+if st.session_state.pop("saving", False):
     try:
         if ready is None:
             step = "settle what is listed below" if table else "upload or paste a table"
             raise KclinkError(f"First {step}.")
         if taken.height and not replace:
             advice = "" if taken["shipped"][0] else ", or tick Replace"
-            raise KclinkError(f"There is a study “{taken['title'][0]}”. Choose another name{advice}.")
+            raise KclinkError(
+                f"There is a study “{taken['title'][0]}”. Choose another name{advice}."
+            )
         with outcome:
             save(ready, replace)
     except KclinkError as error:

@@ -32,6 +32,7 @@ class Draft:
         return Hints().answered([*self.answers.values(), *settings, *roles])
 
     def answer(self, question: Question, choice: Choice) -> None:
+        self._forget_columns(choice.option)
         self.answers[question] = choice
         self.settings.pop(choice.option, None)
         if choice.option == "column":
@@ -53,8 +54,15 @@ class Draft:
         if value:
             Hints().answered([Choice("", option, value)])
             settings[option] = value
+        self._forget_columns(option)
         self.settings = settings
         self.answers = {q: choice for q, choice in self.answers.items() if choice.option != option}
+
+    def _forget_columns(self, option: str) -> None:
+        """Another sheet or encoding has other headers."""
+        if option in ("sheet", "sheets", "encoding"):
+            self.roles = {}
+            self.answers = {q: each for q, each in self.answers.items() if each.option != "column"}
 
     def reading(self) -> Reading:
         hints = self.hints()

@@ -19,10 +19,10 @@ PER_ROW = 5
 MOST_COLUMNS = 40
 SETTINGS = {
     "decimal": (
-        "1,234 and 1.234",
+        "Numbers like 1,234",
         {"point": "Decimal point", "comma": "Decimal comma", "both": "Both are decimal"},
     ),
-    "dates": ("01/02/2024", {"dmy": "Day first", "mdy": "Month first"}),
+    "dates": ("Dates like 01/02/2024", {"dmy": "Day first", "mdy": "Month first"}),
     "relative": ("U in % or ppm", {"yes": "A share of the value", "no": "Only a unit"}),
     "across": ("Across the top", {"points": "Points", "labs": "Labs"}),
 }
@@ -113,7 +113,7 @@ def settings(draft: Draft, uploaded: bool) -> None:
     with st.expander("More ways to correct it"), st.container(horizontal=True):
         for option, label in (TYPED | OF_FILES if uploaded else TYPED).items():
             key, value = f"{option}-{draft.key}", draft.settings.get(option, "")
-            st.text_input(label, width=200, **session.bound(key, value, partial(enter, option)))
+            st.text_input(label, width=190, **session.bound(key, value, partial(enter, option)))
         for option, (label, choices) in SETTINGS.items():
             key, chosen = f"{option}-{draft.key}", draft.settings.get(option)
             st.selectbox(
@@ -122,6 +122,6 @@ def settings(draft: Draft, uploaded: bool) -> None:
                 index=None,
                 format_func=choices.__getitem__,
                 placeholder="As the table shows",
-                width=200,
+                width=190,
                 **session.bound(key, chosen, partial(draft.set, option)),
             )

@@ -69,3 +69,11 @@ def test_a_workbook_goes_from_upload_to_results_in_a_browser(home, page):
         page.get_by_role("link", name="See the results").click()
         expect(page.get_by_text("Results at Point 1")).to_be_visible()
         assert "study=my-round" in page.url
+
+
+def test_a_read_only_app_takes_no_table(monkeypatch):
+    monkeypatch.setenv("KCLINK_WRITABLE", "0")
+    app = open_page("import")
+    assert "read-only" in words(app)
+    assert labelled(app.text_area, "Paste a table").disabled
+    assert labelled(app.button, "Save").disabled

@@ -171,7 +171,10 @@ def tidy_rows(cells: Cells) -> None:
     """Names on one line and filled down, and only the rows that hold a result."""
     if cells.has("point"):
         total = pl.col("lab").is_null() & pl.col("point").str.contains(SUMMARY)
-        cells.set(lab=pl.when(total).then("point").otherwise("lab"))
+        total = total.fill_null(False)
+        cells.set(
+            lab=pl.when(total).then("point").otherwise("lab"), point=pl.when(~total).then("point")
+        )
     for name in cells.frame.columns:
         if name.partition(" (")[0] in ("lab", "point", "comparison") and "." not in name:
             if cells.any(pl.col(name).str.contains(r"[\n\t\u00a0\u202f]|  ")):
