@@ -8,9 +8,10 @@ from kclink.notation import counted
 from kclink.reports.coding import participant_choices
 from kclink.reports.formats import Export
 from kclink.reports.scope import MOST_POINTS
+from kclink.reports.sections.edits import edits_table
 from kclink.reports.study_folder import zipped_study
 from kclink.store import Store
-from pages.widgets import data, downloads, frame, minutes, show
+from pages.widgets import data, downloads, frame, show
 
 view = frame.view()
 evaluation, study = view.evaluation, view.study
@@ -20,13 +21,9 @@ if edits:
     show.answer(
         f"The draft report and the minutes are ready to send, with {counted(len(edits), 'edit')}."
     )
-    unexplained = sum(not each.reason for each in edits)
-    show.text(
-        "Every file says that its numbers are edited.",
-        f"{counted(unexplained, 'edit has', 'edits have')} no reason yet: add it below."
-        if unexplained
-        else "",
-    )
+    bare = sum(not each.reason for each in edits)
+    missing = f"{counted(bare, 'edit has', 'edits have')} no reason yet: see the What-if page."
+    show.text("Every file says that its numbers are edited.", missing if bare else "")
 else:
     show.answer("The report is ready to send, with the study as stored.")
     show.text("Edits from the What-if page go into it with their reasons, and make the minutes.")
@@ -65,9 +62,8 @@ with third:
             width=150,
         )
         files = {"PDF": wanted(".pdf", participant=lab), "Word": wanted(".docx", participant=lab)}
-        offer.buttons("sheet", files, disabled="" if lab else downloads.NO_RESULTS)
+        offer.buttons("sheet", files, disabled="" if lab else "The study has no results.")
 
-no_results = downloads.NO_RESULTS if study.results.is_empty() else ""
 first, second, third = st.columns(3, border=True)
 with first:
     show.section("Numbers")
@@ -80,8 +76,8 @@ with second:
         "Every chart of the report and a few more, as SVG and as PNG, each with its caption."
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        offer.buttons("charts", {"All, as ZIP": wanted(".zip")}, disabled=no_results)
-        one_chart = st.toggle("Choose one", disabled=bool(no_results)) and not no_results
+        offer.buttons("charts", {"All, as ZIP": wanted(".zip")})
+        one_chart = st.toggle("Choose one")
 with third:
     show.section("Study folder")
     show.caption("The whole study as stored, with its scenarios, for another kclink to open.")
@@ -105,5 +101,5 @@ if one_chart:
 
 if edits:
     show.section("The edits and their reasons")
-    minutes.edit_list(view)
+    show.table(edits_table(evaluation))
 offer.deliver()

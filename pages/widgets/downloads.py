@@ -1,7 +1,7 @@
 """Buttons whose files are made when they are asked for.
 
-Streamlit's own deferred downloads hide why they failed, and are lost when the click also ends the
-typing of a reason. So a plain button makes the file, and a script presses a download button for it.
+Streamlit's own deferred downloads hide why they failed, give up after three minutes, and are lost
+in a rerun. So a plain button makes the file, and a script presses a download button for it.
 """
 
 import secrets
@@ -14,7 +14,7 @@ from kclink.errors import KclinkError
 from kclink.reports.formats import MEDIA_TYPES, Export
 from pages.widgets import show
 
-NO_RESULTS = "The study has no results."
+ASKED = "download"
 PRESS = """<script>
 (function press(tries) {
   const button = document.querySelector(".st-key-%s button:enabled");
@@ -43,14 +43,18 @@ class Downloads:
         disabled: str = "",
     ) -> None:
         """`disabled` is the reason, if there is one."""
-        if st.button(
+        st.button(
             label,
             key=key,
             icon=":material/download:",
             type="primary" if primary else "secondary",
             disabled=bool(disabled),
             help=disabled or None,
-        ):
+            # Unlike the button's value, this outlasts a run that is cut short.
+            on_click=st.session_state.update,
+            args=({ASKED: key},),
+        )
+        if st.session_state.get(ASKED) == key and not disabled:
             self._asked = file_name, make
 
     def buttons(
@@ -63,6 +67,7 @@ class Downloads:
 
     def deliver(self) -> None:
         """Last on the page, so that all of it is there meanwhile."""
+        st.session_state.pop(ASKED, None)
         if self._asked is None:
             return
         (file_name, make), key = self._asked, f"made-{secrets.token_hex(4)}"

@@ -3,6 +3,7 @@ import os
 import re
 import subprocess
 import sys
+from functools import partial
 from zipfile import ZipFile
 
 import polars as pl
@@ -172,9 +173,7 @@ def cyrillic():
 def test_the_fonts_that_come_with_kclink_have_every_glyph(cyrillic, monkeypatch):
     """PDF/A refuses a character that no font has, in the text or in a chart."""
     monkeypatch.setattr(typeset, "fonts", lambda: typst.Fonts(include_system_fonts=False))
-    monkeypatch.setattr(
-        pdf, "typeset", lambda *given: typeset.typeset(*given, pdf_standards="a-2b")
-    )
+    monkeypatch.setattr(pdf, "typeset", partial(typeset.typeset, pdf_standards="a-2b"))
     assert pdf.pdf(report(evaluate(cyrillic))).startswith(b"%PDF")
     with pytest.raises(ValueError, match="could not be displayed"):
         pdf.pdf(Document("Report", "計量", {}, "", "", {}))
@@ -213,4 +212,8 @@ def test_one_chart_is_chosen_by_its_name(tmp_path):
     named = exported("acdc-transfer", tmp_path / "b.svg", "--chart", "z-100-khz")
     assert "z of each lab at 100 kHz" in named.read_text()
     assert "doe-1-khz" in refusal("export", "acdc-transfer", tmp_path / "c.png", "--chart", "pie")
-    assert "no chart" in refusal("export", "gulfmet-em-s5", tmp_path / "d.zip")
+
+
+def test_a_study_with_nothing_to_draw_has_no_charts(tmp_path):
+    folder = as_folder(study_of([{"lab": "A", "value": "<1"}]), tmp_path)
+    assert "no chart" in refusal("export", folder, tmp_path / "charts.zip")

@@ -42,11 +42,10 @@ def test_a_chair_leaves_with_the_minutes_and_the_study(page, home, tmp_path):
         settle(page)
         return out
 
+    scenario = Scenario(edits=(SetUncertainty(lab="SMU", U=30, reason="Drift of the standard"),))
     with serving(home) as (url, _):
-        page.goto(f"{url}/report?study=coomet-em-k5&scenario={EDITED}")
+        page.goto(f"{url}/report?study=coomet-em-k5&scenario={scenario.to_token()}")
         settle(page)
-        # No Enter: the click on the button is what ends the typing.
-        page.get_by_role("textbox", name="Reason for edit 1").fill("Drift of the standard")
         minutes, folder = download("minutes-pdf"), download("folder")
     assert minutes.name == "coomet-em-k5-minutes-edited.pdf"
     assert squeezed("Drift of the standard") in pdf_pages(minutes)[0]

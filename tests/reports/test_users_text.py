@@ -1,15 +1,20 @@
 """A name stays text in every format."""
 
 import json
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import openpyxl
 import polars as pl
 import pytest
 
+from kclink.evaluation import evaluate
+from kclink.model.edits.results import SetUncertainty
+from kclink.model.scenario import Scenario
+from kclink.reports.formats import Export
 from kclink.reports.listings import defused
 from kclink.reports.text import file_stem
-from tests.reports.reading import as_folder, document_text, every_string, exported, squeezed
+from tests.reports.reading import document_text, every_string, squeezed
 from tests.support.studies import study_of
 
 LABS = [
@@ -25,45 +30,50 @@ LABS = [
 POINT = "-10 V #panic()"
 
 
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
+@pytest.fixture
+def written(tmp_path):
     rows = [
         {"comparison": "</w:t>", "point": POINT, "lab": lab, "value": i, "U": 2}
         for i, lab in enumerate([*LABS, "bell\x07\x0b"])
     ]
     study = study_of(rows, title="= #title & <i>\x01", notes=[{"text": "http://a.b/* \x02"}])
-    folder = as_folder(study, tmp_path_factory.mktemp("text"))
-    (folder / "points.csv").write_text(f'point,unit\n{POINT},"\'""\\ <u>\x03"\n')
-    return folder
+    study = replace(study, points=study.points.with_columns(unit=pl.lit("'\"\\ <u>\x03")))
+    evaluation = evaluate(study, Scenario(edits=(SetUncertainty(lab="=1+1", U=3),)))
+
+    def write(suffix):
+        Export(evaluation, suffix).write(out := tmp_path / f"out{suffix}")
+        return out
+
+    return write
 
 
 @pytest.mark.parametrize("suffix", [".pdf", ".docx"])
-def test_in_a_report(folder, tmp_path, suffix):
-    text = document_text(exported(folder, tmp_path / f"o{suffix}", "--set", "=1+1.U=3"))
+def test_in_a_report(written, suffix):
+    text = document_text(written(suffix))
     for words in (*LABS, POINT, "= #title & <i>", "http://a.b/*", "Change =1+1's U", "bell"):
         assert squeezed(words) in text
 
 
-def test_in_a_chart(folder, tmp_path):
-    root = ElementTree.parse(exported(folder, tmp_path / "o.svg")).getroot()
+def test_in_a_chart(written):
+    root = ElementTree.parse(written(".svg")).getroot()
     assert {*LABS, "D ['\"\\ <u> ]"} <= set(root.itertext())
 
 
-def test_in_a_workbook(folder, tmp_path):
-    out = exported(folder, tmp_path / "o.xlsx")
+def test_in_a_workbook(written):
+    out = written(".xlsx")
     cells = [cell for sheet in openpyxl.load_workbook(out) for row in sheet for cell in row]
     assert {*LABS[:-1], POINT} <= {cell.value for cell in cells if cell.data_type == "s"}
     assert "<f>" not in every_string(out)
     assert "_x005F_x0041_" in every_string(out)
 
 
-def test_in_json(folder, tmp_path):
-    results = json.loads(exported(folder, tmp_path / "o.json").read_bytes())["results"]
+def test_in_json(written):
+    results = json.loads(written(".json").read_bytes())["results"]
     assert [row["lab"] for row in results] == [*LABS, "bell\x07\x0b"]
 
 
-def test_in_csv(folder, tmp_path):
-    table = pl.read_csv(exported(folder, tmp_path / "o.csv"))
+def test_in_csv(written):
+    table = pl.read_csv(written(".csv"))
     assert table["lab"].to_list()[:3] == ["'=1+1", "#set text(red)", "<b>"]
     assert table["point"][0] == f"'{POINT}"
     assert table["doe"].min() < 0

@@ -83,7 +83,7 @@ def laid_out(document: Document) -> Pages:
     return Pages(
         document.kind,
         shortened(document.title, 250),
-        shortened(document.title, 90),
+        shortened(document.title, 80),
         [(name, printable(words)) for name, words in document.facts.items()],
         document.edited,
         document.footer,

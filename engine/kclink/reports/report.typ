@@ -92,7 +92,7 @@
 
 #for item in doc.items {
   if item.is == "Heading" {
-    heading(level: item.level, numbering: (..) => item.number + h(0.4em), item.text)
+    heading(level: item.level, numbering: (..) => item.number + h(0.4em), breakable(item.text, 60))
   } else if item.is == "Text" {
     text-of(item)
   } else if item.is == "Grid" {

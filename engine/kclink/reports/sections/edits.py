@@ -27,6 +27,14 @@ def edit_list(evaluation: Evaluation) -> pl.DataFrame:
     )
 
 
+def edits_table(evaluation: Evaluation) -> pl.DataFrame:
+    return edit_list(evaluation).select(
+        pl.col("number").cast(pl.String).alias("No."),
+        Edit="edit",
+        Reason=pl.col("reason").replace("", "none given"),
+    )
+
+
 def _effects(stored: Evaluation, evaluation: Evaluation, point: str | None) -> Iterator[str]:
     """What each edit did to the verdicts, after those before it."""
     scenario, before = evaluation.scenario, stored
@@ -44,11 +52,7 @@ def _edits(evaluation: Evaluation, point: str | None = None) -> Iterator[Block]:
     if not (edits := evaluation.scenario.edits):
         return
     stored = evaluate(evaluation.original)
-    table = edit_list(evaluation).select(
-        pl.col("number").cast(pl.String).alias("No."),
-        Edit="edit",
-        Reason=pl.col("reason").replace("", "none given"),
-    )
+    table = edits_table(evaluation)
     if len(edits) * max(evaluation.results.height, 10_000) <= MOST_REPLAYED:
         table = table.with_columns(Effect=pl.Series(_effects(stored, evaluation, point)))
     name = evaluation.scenario.name
