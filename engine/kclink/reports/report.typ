@@ -25,6 +25,9 @@
     #doc.footer #h(1fr) Page #here().page() of #counter(page).final().first()
   ],
 )
+// The text's font has no ⱼ, and the fallback's is as wide as a letter.
+#show "ⱼ": sub(typographic: false, "j")
+#show "ᵢ": sub(typographic: false, "i")
 #show heading: set text(fill: navy)
 #show heading.where(level: 1): set text(14pt)
 #show heading.where(level: 1): set block(above: 1.7em, below: 0.9em)
