@@ -146,7 +146,9 @@ def test_a_result_is_corrected_added_and_removed():
         grid = typed_into(grid, "A", value="23,40", U="1.5e-9", k="3").filter(pl.col("lab") != "B")
         return pl.concat([grid, added], how="diagonal")
 
-    changed = corrected(study, "C", "P", edit).study
+    change = corrected(study, "C", "P", edit)
+    assert change.cautions == ("You deleted the row of B at P.", "B will no longer take part in C.")
+    changed = change.study
     assert changed.results.select("point", "lab", "value_text", "u", "extra:method").rows() == [
         ("P", "A", "23.40", approx(5e-10), "a"),
         ("P", "C", "1", 1, "c"),

@@ -19,7 +19,7 @@ def tab(desk: Desk) -> None:
         with st.container(horizontal=True, wrap=False):
             title = form.text("Title", study.info.title)
             quantity = form.text(
-                "Quantity", study.info.quantity, placeholder="DC voltage", width=260
+                "Quantity", study.info.quantity, placeholder="e.g. DC voltage", width=260
             )
         summary = form.text("Summary", study.info.summary, placeholder="A sentence for the Library")
         comparisons = {each.name: _comparison(form, each) for each in study.info.comparisons}
@@ -42,5 +42,5 @@ def _comparison(form: Form, comparison: Comparison) -> dict[str, Any]:
             "name": form.text("Comparison", comparison.name),
             "kind": form.choice("Kind", kinds, comparison.kind, width=180),
             "pilot": form.text("Pilot", comparison.pilot, width=150),
-            "years": form.text("Years", comparison.period, placeholder="2016–2018", width=130),
+            "years": form.text("Years", comparison.period, placeholder="e.g. 2016–2018", width=140),
         }

@@ -102,6 +102,8 @@ class Form:
         """The button. A change that costs something waits for a second click."""
         desk, self.place = self.desk, ()
         entries = self.key(desk.revision, self._entries)
+        # Above the button, where the viewer is looking: below it may be off the screen.
+        answer = st.container()
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button(
                 label,
@@ -113,14 +115,15 @@ class Form:
             )
             if self._changed:
                 st.badge("Not saved yet", color="orange")
-        if desk.clicked and desk.clicked.form == self.name:
-            self._attempt(change, entries, desk.clicked.agreed)
-        if desk.asked and desk.asked.entries == entries:
-            show.warning("\n".join(["Before this is saved, mind that:", *desk.asked.cautions]))
-            with st.container(horizontal=True):
-                agreed = (self.name, desk.asked)
-                st.button("Go ahead", type="primary", on_click=desk.click, args=agreed)
-                st.button("Cancel", on_click=desk.cancel)
+        with answer:
+            if desk.clicked and desk.clicked.form == self.name:
+                self._attempt(change, entries, desk.clicked.agreed)
+            if desk.asked and desk.asked.entries == entries:
+                show.warning("\n".join(["Before this is saved, mind that:", *desk.asked.cautions]))
+                with st.container(horizontal=True):
+                    agreed = (self.name, desk.asked)
+                    st.button("Go ahead", type="primary", on_click=desk.click, args=agreed)
+                    st.button("Cancel", on_click=desk.cancel)
 
     def _attempt(self, change: Callable[[], Change], entries: str, agreed: Question | None) -> None:
         desk = self.desk

@@ -63,8 +63,12 @@ def correct(
         participants=study.participants.remove(of_gone, pl.col("lab").is_in(list(absent))),
         printed=study.printed.remove(of_gone, point=point),
     )
-    leaving = f"{listed(sorted(absent))} will no longer be among the labs of {comparison}."
-    return Change(changed, cautions=(leaving,) if absent else ())
+    cautions = []
+    if removed := listed(shown.join(edited, on=ROW, how="anti")["lab"]):
+        cautions.append(f"You deleted the row of {removed} at {point}.")
+    if absent:
+        cautions.append(f"{listed(sorted(absent))} will no longer take part in {comparison}.")
+    return Change(changed, cautions=tuple(cautions))
 
 
 def _in_plain_notation(grid: pl.DataFrame) -> pl.DataFrame:
