@@ -9,7 +9,7 @@ from kclink.errors import KclinkError
 from kclink.files.reading.displayed import BUILT_IN, Looks, looks_of
 
 FORMAT, XF, SHEET, BOF, EOF, PASSWORD = 0x41E, 0xE0, 0x85, 0x809, 0x0A, 0x2F
-MULRK, FORMULA, BOOLERR = 0xBD, 0x06, 0x205
+MULRK, FORMULA, BOOLERR, DIMENSIONS = 0xBD, 0x06, 0x205, 0x200
 CELLS = (0x203, 0x27E, 0xFD, 0x204, 0xD6, FORMULA, BOOLERR)
 LAST_SECTOR = 0xFFFFFFFA
 MINI_SECTOR, MINI_STREAM = 64, 4096
@@ -58,6 +58,11 @@ def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:
 def _sheet(stream: bytes, start: int, formats: dict[int, str | None]) -> Looks:
     rows, columns, codes, errors = [], [], [], []
     for kind, data in _records(stream, start):
+        if kind == DIMENSIONS:
+            # The library reserves what this record claims, so a damaged one must not reach it.
+            top, bottom, left, right = struct.unpack_from("<IIHH", data)
+            if max(top, bottom) > 65_536 or max(left, right) > 257:
+                raise ValueError
         if kind not in (*CELLS, MULRK):
             continue
         row, first = struct.unpack_from("<HH", data)
