@@ -43,7 +43,7 @@ def test_a_table_made_by_another_reference_method_is_recognised(rule, slips):
     each.design.doe_rule = rule
     each.columns = {"value", "U", "doe", "doe_U", "En"}
     imported = Scenario(edits=(SetReference(method="weighted-mean"), SetDoeRule(rule="covariance")))
-    differing = audit(evaluate(each.study(each.tables()), imported)).differing
+    differing = audit(evaluate(imported.apply(each.study(each.tables())))).differing
     assert set(differing.filter(quantity="doe_U")["slips"]) == {slips}
     assert all("another reference method (mean)" in cause for cause in differing["cause"])
 
