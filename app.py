@@ -1,7 +1,5 @@
 """The kclink app: its pages, and the frame that they share."""
 
-from pathlib import Path
-
 import streamlit as st
 
 from pages.widgets import frame
@@ -26,7 +24,6 @@ page = st.navigation(
     [
         st.Page(f"pages/{name}.py", title=title, help=question)
         for name, (title, question) in PAGES.items()
-        if (Path(__file__).parent / "pages" / f"{name}.py").exists()
     ],
     position="top",
 )

@@ -8,14 +8,14 @@ from kclink.charts.chain import link_plots
 from kclink.charts.doe import doe_plot
 from kclink.charts.palette import group_colours
 from kclink.model.grouping import groups_of
-from pages.widgets import about, frame, network, rounds, settings, show
+from pages.widgets import about, audit, frame, network, repeats, rounds, settings, show
 
 view = frame.view()
 about.stop_without_results(view)
 evaluation, study, point = view.evaluation, view.study, view.point
 if not evaluation.linking:
     show.answer("This study has no links.")
-    show.text("Link it to another comparison on the Import page, or choose another study above.")
+    show.text("Link it to another comparison on the Builder page, or choose another study above.")
     st.stop()
 
 show.answer(f"On the scale of {study.info.root}: {summary.headline(evaluation, 'linked', point)}")
@@ -41,11 +41,13 @@ show.caption(
 about.remarks(view, "linked")
 network.fit(view)
 rounds.section(view)
+repeats.section(view)
 
 show.section(f"From each lab's own DoE to its linked one, at {point}")
 show.paged(
     evaluation.on("linked", point), lambda rows: tables.linking_table(evaluation, rows), "linked"
 )
+audit.differences(view)
 network.other_way(view)
 about.method(view)
 about.notes_and_sources(view)

@@ -10,6 +10,7 @@ from pages.widgets import (
     data,
     frame,
     minutes,
+    network,
     result_editor,
     scenarios,
     sensitivity,
@@ -68,6 +69,7 @@ with controls, st.container(border=True):
             with st.container(horizontal=True, wrap=False):
                 settings.link_rule(view)
                 settings.judging_scale(view)
+            network.controls(view)
     else:
         settings.added_uncertainties(view)
 

@@ -3,8 +3,59 @@
 The names in `__all__` are the public API. Every submodule is internal and may change.
 """
 
-from kclink.api.studies import Tables, evaluate, findings, groups, list_studies
-from kclink.errors import KclinkError
-from kclink.version import __version__
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["KclinkError", "Tables", "__version__", "evaluate", "findings", "groups", "list_studies"]
+from kclink.errors import KclinkError
+
+if TYPE_CHECKING:
+    from kclink.api.audit import audit
+    from kclink.api.backup import backup, restore
+    from kclink.api.export import export
+    from kclink.api.importing import import_study
+    from kclink.api.methods import NetworkFit, network, pairs
+    from kclink.api.repeats import repeats
+    from kclink.api.studies import Tables, evaluate, findings, groups, list_studies
+    from kclink.version import __version__
+
+__all__ = [
+    "KclinkError",
+    "NetworkFit",
+    "Tables",
+    "__version__",
+    "audit",
+    "backup",
+    "evaluate",
+    "export",
+    "findings",
+    "groups",
+    "import_study",
+    "list_studies",
+    "network",
+    "pairs",
+    "repeats",
+    "restore",
+]
+
+# Each loads when it is first used, so that the app and the commands start without the others.
+_MODULES = {
+    "api.audit": ("audit",),
+    "api.backup": ("backup", "restore"),
+    "api.export": ("export",),
+    "api.importing": ("import_study",),
+    "api.methods": ("NetworkFit", "network", "pairs"),
+    "api.repeats": ("repeats",),
+    "api.studies": ("Tables", "evaluate", "findings", "groups", "list_studies"),
+    "version": ("__version__",),
+}
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -91,7 +91,8 @@ def significant(number: float | None, digits: int = 3, sign: bool = False) -> st
 
 def typed(number: float) -> str:
     """A number as someone would type it: no padding and no float noise."""
-    return f"{number:.15g}"
+    text = f"{number:.15g}"
+    return f"{Decimal(text):f}" if 1e-8 <= abs(number) < 1 else text
 
 
 def tidy(number: float) -> float:

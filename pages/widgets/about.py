@@ -1,7 +1,5 @@
 """What a study says about itself, and what its evaluation has to add."""
 
-from pathlib import Path
-
 import streamlit as st
 
 from kclink.analysis.budgets import BudgetCheck, budget_sentence, budget_table, check_budget
@@ -56,10 +54,7 @@ def method(view: View) -> None:
 
 def inconsistent(view: View) -> None:
     """Beside a failed χ² test: where to see whether the reference method matters."""
-    if (
-        any(each.measured for each in view.study.info.comparisons)
-        and Path("pages/methods.py").exists()
-    ):
+    if any(each.measured for each in view.study.info.comparisons):
         st.page_link(
             "pages/methods.py",
             label="The χ² test fails. See whether the choice of method matters.",

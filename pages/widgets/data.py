@@ -58,8 +58,16 @@ def studies() -> pl.DataFrame:
     return ask(Store.studies)
 
 
+_revisions: dict[tuple[Store, str], str] = {}
+
+
 @lru_cache(maxsize=12)
 def _loaded(store: Store, study_id: str, revision: str) -> Study:
+    # Repeated saves of a large study would otherwise fill the caches with its past.
+    if _revisions.get((store, study_id), revision) != revision:
+        for cache in (_loaded, _as_stored, _as_edited):
+            cache.cache_clear()
+    _revisions[store, study_id] = revision
     return store.load(study_id)
 
 

@@ -45,6 +45,7 @@ def run(page: Page) -> None:
     framed = _framed.set(True)
     st.html(STYLE)
     try:
+        session.take_entries()
         _read_url()
         _write_url()
         page.run()
@@ -102,7 +103,14 @@ def view(with_point: bool = True) -> View:
             )
         edited_banner()
     problems()
-    return View(data.evaluation(study, state.history.scenario), point)
+    try:
+        return View(data.evaluation(study, state.history.scenario), point)
+    except KclinkError as error:
+        if not state.history.scenario.edits:
+            raise
+        raise KclinkError(
+            f"Your edits no longer fit the study; Reset drops them. {error}"
+        ) from None
 
 
 def evaluation_of(study_id: str) -> Evaluation:
@@ -117,7 +125,13 @@ def edited_banner() -> None:
     name = f" in “{escape(scenario.name)}”" if scenario.name else ""
     edits = counted(len(scenario.edits), "edit")
     st.html(f'<div class="kc-edited"><b>Edited numbers</b>: {edits}{name}</div>')
-    st.button("Reset", icon=":material/restart_alt:", on_click=session.reset, key="reset")
+    st.button(
+        "Reset",
+        icon=":material/restart_alt:",
+        on_click=session.attempt,
+        args=(session.reset,),
+        key="reset",
+    )
 
 
 def problems() -> None:
@@ -135,15 +149,22 @@ def _point_of(study: Study) -> str:
 
 
 def _read_url() -> None:
-    """Follow a URL that the app did not write: a link, a reload, the browser's Back."""
+    """Follow a URL that this viewer's app never wrote: a link, or a reload.
+
+    One that it wrote comes back with a quick click or the browser's Back, and must not undo edits.
+    """
     state, ids = session.current(), data.studies()["id"]
     asked = {key: st.query_params[key] for key in URL_KEYS if key in st.query_params}
     if state.study_id not in ids:
         state.study_id = ids[0]
-    if asked and asked != state.url:
+    if asked and _key(asked) not in state.written:
         session.attempt(_follow, asked)
         for token in st.query_params.get_all(ELSEWHERE):
             session.attempt(_keep, token)
+
+
+def _key(url: dict[str, str]) -> int:
+    return hash(frozenset(url.items()))
 
 
 def _keep(token: str) -> None:
@@ -165,6 +186,7 @@ def _write_url() -> None:
     state.url = {"study": state.study_id, "point": _point_of(data.study(state.study_id))}
     if state.history.scenario.edits:
         state.url["scenario"] = state.history.scenario.to_token()
+    state.written.add(_key(state.url))
     elsewhere = [
         history.scenario.to_token()
         for study_id, history in state.histories.items()

@@ -12,8 +12,20 @@ MOST_SHOWN = 10
 
 def undo_redo() -> None:
     history = session.current().history
-    st.button("Undo", icon=":material/undo:", on_click=history.undo, disabled=not history.earlier)
-    st.button("Redo", icon=":material/redo:", on_click=history.redo, disabled=not history.undone)
+    st.button(
+        "Undo",
+        icon=":material/undo:",
+        on_click=session.attempt,
+        args=(history.undo,),
+        disabled=not history.earlier,
+    )
+    st.button(
+        "Redo",
+        icon=":material/redo:",
+        on_click=session.attempt,
+        args=(history.redo,),
+        disabled=not history.undone,
+    )
 
 
 def _set_reason(position: int, reason: str) -> None:

@@ -37,6 +37,15 @@ class History:
 
 
 @dataclass
+class Binding:
+    key: str
+    revision: int
+    taken: object
+    """The widget's last value that is accounted for."""
+    on_change: Callable[[Any], object]
+
+
+@dataclass
 class Session:
     study_id: str = ""
     points: dict[str, str] = field(default_factory=dict)
@@ -45,7 +54,10 @@ class Session:
     """Each study keeps its edits while another is looked at."""
     problems: list[str] = field(default_factory=list)
     """What went wrong in a callback, for the next run to show."""
+    bindings: dict[str, Binding] = field(default_factory=dict)
     url: dict[str, str] = field(default_factory=dict)
+    written: set[int] = field(default_factory=set)
+    """The hashes of all URLs so far."""
 
     def history_of(self, study_id: str) -> History:
         return self.histories.setdefault(study_id, History(Scenario(study=study_id)))
@@ -62,6 +74,11 @@ def current() -> Session:
 
 def attempt(action: Callable[..., object], *arguments: Any) -> None:
     """Run a callback's work. Bad input becomes a message, and all else stays as it was."""
+    take_entries()
+    _reporting(action, *arguments)
+
+
+def _reporting(action: Callable[..., object], *arguments: Any) -> None:
     try:
         action(*arguments)
     except KclinkError as error:
@@ -99,7 +116,34 @@ def choose_lab(label: str) -> None:
 
 
 def bound(key: str, value: object, on_change: Callable[[Any], object]) -> dict[str, Any]:
-    """Arguments for a widget that always shows `value`, and hands an entry to `on_change`."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: attempt(on_change, st.session_state[key])}
+    """Arguments for a widget that always shows `value`, and hands an entry to `on_change`.
+
+    To show another value, the widget is replaced by a new one. Were it set instead, a quick click
+    could send the old value once more, and that would pass for an entry.
+    """
+    bindings = current().bindings
+    old = bindings.get(key)
+    revision = old.revision if old else 0
+    if old and st.session_state.get(old.key, value) != value:
+        revision += 1
+    binding = Binding(f"{key}~{revision}" if revision else key, revision, value, on_change)
+    if binding.key not in st.session_state or old is None:
+        st.session_state[binding.key] = value
+    bindings[key] = binding
+    return {"key": binding.key, "on_change": take_entries}
+
+
+def take_entries() -> None:
+    """Hand on what was entered in bound widgets.
+
+    A click can cut short the run that an entry began, callback and all. So an entry counts as
+    taken only when its work is done, and the next run or action looks again.
+    """
+    bindings = current().bindings
+    # Last first: an entry belongs to the study and the point that were shown with it.
+    for key, binding in reversed(list(bindings.items())):
+        if binding.key not in st.session_state:
+            bindings.pop(key, None)
+        elif (entered := st.session_state[binding.key]) != binding.taken:
+            _reporting(binding.on_change, entered)
+            binding.taken = entered

@@ -7,14 +7,12 @@ from html import escape
 import polars as pl
 import streamlit as st
 
-from kclink.analysis.tables import is_numeric
+from kclink.analysis.tables import is_numeric, tone
 from kclink.charts.plot import Plot
 
 MOST_ROWS = 300
 LONG = 30
 SHORT_TEXT = 30
-_BAD = ("unsatisfactory", "not consistent", "differs")
-_WARN = ("questionable",)
 # No more than Markdown needs, since a screen reader gets a widget's label with its backslashes.
 _MARKUP = re.compile(
     r"[\\`*_<>#$~|&]|:(?=\S)|(?<=\S)\[|\](?=[(\[:])|^[-+=\[]|(?<=\d)[.)](?=\s|$)", re.MULTILINE
@@ -83,7 +81,7 @@ def table(cells: pl.DataFrame) -> None:
 
     def row(tag: str, texts: Iterable[str]) -> str:
         parts = (
-            f'<{tag} class="{kind}{_tone(each)}">{escape(each)}</{tag}>'
+            f'<{tag} class="{kind} kc-{tone(each) or "plain"}">{escape(each)}</{tag}>'
             for kind, each in zip(kinds, texts, strict=True)
         )
         return f"<tr>{''.join(parts)}</tr>"
@@ -121,9 +119,3 @@ def _kind(column: pl.Series) -> str:
     if is_numeric(column):
         return "kc-number"
     return "kc-short" if (column.str.len_chars() <= SHORT_TEXT).all() else ""
-
-
-def _tone(cell: str) -> str:
-    if cell.startswith(_BAD):
-        return " kc-bad"
-    return " kc-warn" if cell.startswith(_WARN) or "≠" in cell else ""

@@ -1,10 +1,12 @@
 """The real app in Chromium."""
 
 import sys
+from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
+from kclink.model.scenario import Scenario
 from kclink.store import Store, rows
 from tests.support import browser as ui
 from tests.support.cli import kclink_json
@@ -85,3 +87,19 @@ def test_a_labs_name_appears_as_typed(page, url):
     assert ODD_LAB in heading(page).inner_text().replace("\u2060", "")
     expect(page.get_by_role("cell", name=ODD_LAB).first).to_be_visible()
     expect(page.locator(".vega-embed").first).to_contain_text(ODD_LAB)
+
+
+def test_an_entry_is_kept_when_a_click_follows_it_at_once(page, url):
+    page.goto(f"{url}/what_if?study=coomet-em-k5")
+    for turn, U in enumerate(("30", "41", "52", "63")):
+        ui.settle(page)
+        page.get_by_role("textbox", name="U(x)").fill(U)
+        page.get_by_text("Full range").click(delay=40 * turn)
+        expect(page.get_by_text(f"from 56.91 to {U}")).to_be_visible()
+        ui.settle(page)
+        page.get_by_role("textbox", name="Reason for edit 1").fill(f"asked for {U}")
+        page.get_by_text("Full range").click(delay=40 * turn)
+        ui.settle(page)
+        token = parse_qs(urlsplit(page.url).query)["scenario"][0]
+        (edit,) = Scenario.from_token(token).edits
+        assert (edit.U, edit.reason) == (float(U), f"asked for {U}")

@@ -167,3 +167,9 @@ def test_rounds_need_a_common_reference_lab():
     ]
     with pytest.raises(KclinkError, match=r"no common reference lab.*Alpha and Beta"):
         study_of(rows, comparisons, links=[{"child": "B", "parent": "A", "rounds": True}])
+
+
+def test_a_stated_link_with_no_number_for_a_point_is_no_link_there():
+    link = {"child": "B", "parent": "A", "correction": {}, "U": {}}
+    found = evaluate(published([link], A={"Alpha": (0, 1)}, B={"Beta": (0, 1)}))
+    assert only(found.results, lab="Beta")["linked_unscored"] == "no link at this point"

@@ -194,3 +194,15 @@ def test_scenarios_of_one_study_do_not_leak_into_each_other():
     runs = [(two,), (two, three), (two, five), (two,), (five, three), (), (two, three, five)]
     found = [evaluate(study, Scenario(edits=edits)).results["value_U"][0] for edits in runs]
     assert found == [2, 6, 10, 2, 15, 1, 30]
+
+
+def test_a_source_given_by_its_code_stays_in_the_chain():
+    participants = [
+        {"comparison": "C", "lab": "Lab 1", "institute": "Alpha", "source": "Top"},
+        {"comparison": "C", "lab": "Lab 2", "institute": None, "source": "Lab 1"},
+    ]
+    rows = [{"lab": each["lab"], "value": 1, "u": 1} for each in participants]
+    assert study_of(rows, participants=participants).sources("C") == {
+        "Alpha": "Top",
+        "Lab 2": "Alpha",
+    }

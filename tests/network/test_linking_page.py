@@ -65,7 +65,8 @@ def test_the_python_functions():
     inm = results["lab"].to_list().index("INM")
     assert (covariance.shape, covariance[inm, inm]) == ((11, 11), approx(1.22**2))
     assert api.pairs("coomet-em-k5").height == 13 * 12
-    assert set(api.compare_methods("coomet-em-k5").verdicts["lab"]) == {"LEM-FEIT"}
+    verdicts = kclink_json("methods", "coomet-em-k5")["verdicts"]
+    assert {row["lab"] for row in verdicts} == {"LEM-FEIT"}
 
 
 def test_the_charts_draw_outside_a_browser():

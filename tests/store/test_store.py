@@ -71,3 +71,8 @@ def test_the_wait_for_another_process_is_bounded(home, monkeypatch):
             store.studies()
         holder.communicate(b"\n")
     assert store.studies().height == len(SHIPPED)
+
+
+def test_a_folder_keeps_a_control_character_in_a_name(tmp_path):
+    write_folder(study_of([{"lab": "A\x07B", "value": 1, "u": 1}]), tmp_path)
+    assert read_folder(tmp_path).results["lab"].to_list() == ["A\x07B"]

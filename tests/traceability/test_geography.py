@@ -35,7 +35,12 @@ def nearer(evaluation, others=()):
 
 @pytest.mark.parametrize(
     ("start", "end", "degrees"),
-    [((0, 0), (90, 0), 90), ((0, 179), (0, -179), 2), ((45, 0), (45, 90), 60), ((8, 0), (-8, 180), 180)],
+    [
+        ((0, 0), (90, 0), 90),
+        ((0, 179), (0, -179), 2),
+        ((45, 0), (45, 90), 60),
+        ((8, 0), (-8, 180), 180),
+    ],
 )
 def test_great_circles(start, end, degrees):
     assert distances.great_circle_km(start, end) == pytest.approx(6371 * math.radians(degrees))

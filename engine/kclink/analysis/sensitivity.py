@@ -11,6 +11,7 @@ import polars as pl
 from kclink.errors import KclinkError
 from kclink.evaluation import Evaluation, evaluate
 from kclink.evaluation.shared import shared_components
+from kclink.evaluation.variants import rules_held
 from kclink.methods.sample import Floats
 from kclink.methods.scores import EN_LIMIT
 from kclink.model.copies import copies_of_point
@@ -34,7 +35,7 @@ class Passing:
 
 
 def _En_at(evaluation: Evaluation, row: int, u: Floats) -> Floats:
-    study = evaluation.study
+    study = rules_held(evaluation)
     trials, rows = copies_of_point(study, study.results["point"][row], u.size)
     mine = np.arange(u.size) * rows.size + int(np.searchsorted(rows, row))
     results = evaluate(with_cells(trials, mine, u=u)).results
@@ -86,7 +87,7 @@ def pulls(evaluation: Evaluation, comparison: str, point: str) -> pl.DataFrame:
 
     Of more than MOST_PULLS results, only those are tried whose weighted DoE is largest.
     """
-    study, own = evaluation.study, evaluation.own[comparison]
+    study, own = rules_held(evaluation), evaluation.own[comparison]
     counted = np.flatnonzero(own.included & (own.does.point == study.point_index(point)))
     lever = np.abs(own.does.x * (own.weight if own.weight.any() else 1))[counted]
     tried = np.sort(counted[np.argsort(-lever, kind="stable")[:MOST_PULLS]])

@@ -89,6 +89,8 @@ def results_table(
 
     def cells(row: Row) -> dict[str, str | None]:
         doe, doe_U = rounded(row["doe"], row["doe_U"], row["decimals"])
+        if row["doe_U"] == 0:
+            doe = rounded(row["doe"], row["reported_U"], row["decimals"])[0]
         value, value_U = None, None
         if row["comparison"] in measured or (row["value_text"] and row["doe"] is None):
             value = row["value_text"].replace("-", "−")
@@ -221,3 +223,14 @@ def linking_table(evaluation: Evaluation, results: pl.DataFrame) -> pl.DataFrame
         }
 
     return text_table(results.hstack(own), cells)
+
+
+def tone(cell: str) -> str:
+    """Whether a cell is to catch the eye: 'bad', 'warn' or not at all."""
+    if cell.startswith(("unsatisfactory", "not consistent", "differs")):
+        return "bad"
+    return "warn" if cell.startswith("questionable") or "≠" in cell else ""
+
+
+def at_point(frame: pl.DataFrame, point: str | None) -> pl.DataFrame:
+    return frame if point is None else frame.filter(point=point)

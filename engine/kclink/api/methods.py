@@ -5,17 +5,11 @@ import polars as pl
 
 from kclink.analysis import network as fitted
 from kclink.analysis import pairs as pairwise
-from kclink.analysis.alternatives import Alternatives, alternatives
 from kclink.errors import KclinkError
 from kclink.evaluation import Evaluation
 from kclink.library.options import Options, evaluate_source
 from kclink.library.sources import Source
 from kclink.methods.sample import Floats
-
-
-def compare_methods(source: Source, **options: Unpack[Options]) -> Alternatives:
-    """The reference value by every method, and the verdicts that depend on the method."""
-    return alternatives(evaluate_source(source, options), options.get("point"))
 
 
 def pairs(source: Source, lab: str | None = None, **options: Unpack[Options]) -> pl.DataFrame:

@@ -6,6 +6,7 @@ import polars as pl
 
 from kclink.analysis import findings as finding_rules
 from kclink.analysis.groups import group_ranges, grouped
+from kclink.analysis.tables import at_point
 from kclink.evaluation import Evaluation
 from kclink.library.options import Options, evaluate_source
 from kclink.library.sources import Source
@@ -23,10 +24,6 @@ class Tables:
     edits: tuple[str, ...]
     """How the numbers differ from the stored study's, in words; empty if they do not."""
     notes: tuple[str, ...]
-
-
-def at_point(frame: pl.DataFrame, point: str | None) -> pl.DataFrame:
-    return frame if point is None else frame.filter(pl.col("point") == point)
 
 
 def tables_of(evaluation: Evaluation, point: str | None = None) -> Tables:

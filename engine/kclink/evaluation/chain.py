@@ -141,7 +141,8 @@ class _Sides:
                 f"No correction is stated for the link of {link.child} to {link.parent}, "
                 "so the rule stated cannot be used."
             )
-        stated = Estimate(study.per_point(link.correction or 0), study.per_point(link.U or 0) / K)
+        correction, U = (0, 0) if link.correction is None else (link.correction, link.U)
+        stated = Estimate(study.per_point(correction), study.per_point(U) / K)
         return linking.linked(stated, self.upstream)
 
     def weighted(self, labs: list[str], notes: Notes) -> Estimate:

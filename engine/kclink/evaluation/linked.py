@@ -56,6 +56,9 @@ def link_comparisons(study: Study, own: Mapping[str, OwnScale], notes: Notes) ->
         for child in (child for child, rule in rules.items() if rule != NETWORK):
             text = "It shares no lab with its parent, so its stated link stands as it is."
             notes.add(child, text, scale="linked")
+    if any(each.shared for each in own.values()):
+        text = "This χ² takes the linked DoEs as independent: it leaves the shared components out."
+        notes.add(LINKED, text, scale="linked")
     in_order = {name: placed[name] for name in (root.comparison.name, *(e.child for e in chain))}
     return replace(_score(study, own, in_order, notes), networks=tuple(networks))
 

@@ -160,8 +160,10 @@ class Study:
 
     def sources(self, comparison: str) -> dict[str, str]:
         """Who gets the unit from whom in a comparison, by institute or else by code."""
-        stated = self.members(comparison).drop_nulls("source")
-        pairs = stated.select(pl.coalesce("institute", "lab"), "source").iter_rows()
+        members = self.members(comparison).with_columns(who=pl.coalesce("institute", "lab"))
+        # A source may be given by its code in the comparison.
+        source = pl.col("source").replace(members["lab"], members["who"])
+        pairs = members.drop_nulls("source").select("who", source).iter_rows()
         return {**self.info.traceability, **dict(pairs)}
 
     def reference_institute(self, comparison: str) -> str | None:

@@ -14,10 +14,11 @@ from kclink.analysis.pairs import cautions, pairs
 from kclink.analysis.repeats import FIELDS as REPEAT_FIELDS
 from kclink.analysis.repeats import repeats
 from kclink.analysis.rounds import round_links, shifts
+from kclink.analysis.tables import at_point
 from kclink.evaluation import Evaluation, evaluate
 from kclink.notation import counted
 from kclink.reports.record import edited_words, record
-from kclink.reports.scope import narrowed, points_with_results
+from kclink.reports.scope import points_with_results
 from kclink.reports.sections.edits import edit_list
 from kclink.reports.sections.groups import telling_groupings
 from kclink.version import __version__
@@ -69,7 +70,7 @@ def core_tables(evaluation: Evaluation, point: str | None) -> dict[str, pl.DataF
         "links": evaluation.links,
         "consistency": evaluation.consistency,
     }
-    return {name: with_units(evaluation, narrowed(each, point)) for name, each in frames.items()}
+    return {name: with_units(evaluation, at_point(each, point)) for name, each in frames.items()}
 
 
 def dataset(evaluation: Evaluation, point: str | None = None, whole: bool = True) -> Dataset:
@@ -141,7 +142,7 @@ def _changed_verdicts(evaluation: Evaluation, point: str | None) -> pl.DataFrame
         return pl.DataFrame()
     found = changes.changes(evaluate(evaluation.original), evaluation)
     compared = ("doe", "doe_U", "En", "z", "verdict")
-    return narrowed(found.verdicts, point).select(
+    return at_point(found.verdicts, point).select(
         *("comparison", "point", "lab", "date"),
         *(f"{name}_before" for name in compared),
         *(pl.col(name).alias(f"{name}_after") for name in compared),

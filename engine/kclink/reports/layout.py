@@ -92,13 +92,6 @@ def laid_out(document: Document) -> Pages:
     )
 
 
-def tone(cell: str) -> str:
-    """Whether a table's cell is to catch the eye."""
-    if cell.startswith(("unsatisfactory", "not consistent", "differs")):
-        return "bad"
-    return "warn" if cell.startswith("questionable") else ""
-
-
 def _items(document: Document) -> Iterator[Item]:
     tables, figures = count(1), count(1)
     for chapter, (title, blocks) in enumerate(document.chapters.items(), start=1):

@@ -1,7 +1,8 @@
 from typing import Any
 
+from kclink.analysis.tables import tone
 from kclink.reports.document import Document
-from kclink.reports.layout import Grid, Item, laid_out, tone
+from kclink.reports.layout import Grid, Item, laid_out
 from kclink.reports.typeset import typeset
 
 MOST_TAGGED = 1000

@@ -19,10 +19,6 @@ IN_THE_WORKBOOK = "The workbook has them all."
 AsTable = Callable[[pl.DataFrame], pl.DataFrame]
 
 
-def narrowed(frame: pl.DataFrame, point: str | None) -> pl.DataFrame:
-    return frame if point is None else frame.filter(point=point)
-
-
 def points_with_results(results: pl.DataFrame, evaluation: Evaluation) -> list[str]:
     present = set(results["point"].unique())
     return [name for name in evaluation.study.point_names if name in present]

@@ -13,9 +13,10 @@ from docx.oxml.ns import nsdecls
 from docx.shared import Mm, Pt, RGBColor
 from docx.text.paragraph import Paragraph
 
+from kclink.analysis.tables import tone
 from kclink.reports import drawing
 from kclink.reports.document import Document
-from kclink.reports.layout import TEXT_WIDTH, Grid, Heading, Pages, Picture, Text, laid_out, tone
+from kclink.reports.layout import TEXT_WIDTH, Grid, Heading, Pages, Picture, Text, laid_out
 
 FONT = "Times New Roman"
 NAVY, GREY, ALARM = "1F3A5F", "5A5A5A", "A63C00"

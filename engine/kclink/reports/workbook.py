@@ -10,10 +10,10 @@ import polars as pl
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
+from kclink.analysis.tables import tone
 from kclink.notation import decimals_for, score
 from kclink.reports.dataset import Dataset
 from kclink.reports.headers import header
-from kclink.reports.layout import tone
 from kclink.reports.record import EDITED
 from kclink.reports.text import printable, printable_frame, shortened
 

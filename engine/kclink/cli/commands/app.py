@@ -1,8 +1,7 @@
 import errno
 import os
-import signal
+import runpy
 import socket
-import subprocess
 import sys
 from typing import Annotated
 
@@ -52,7 +51,7 @@ def app(
         print("They can also save, import and delete.")
     print("Ctrl+C stops it.", flush=True)
 
-    command = [sys.executable, "-m", "streamlit", "run", str(app_root() / "app.py")]
+    command = ["streamlit", "run", str(app_root() / "app.py")]
     command += ["--server.address", host, "--server.port", str(port)]
     # Without a browser address, Streamlit asks an outside service for this machine's own.
     command += ["--browser.serverAddress", behind or address]
@@ -62,14 +61,14 @@ def app(
         # Else a web page could point a name of its own at this machine, and read the studies.
         for name in dict.fromkeys(["localhost", "127.0.0.1", host, behind or host]):
             command += ["--server.allowedHosts", name]
-    launch(command, {**os.environ, WRITABLE: "1" if may_write else "0"})
+    launch(command, {WRITABLE: "1" if may_write else "0"})
 
 
 def launch(command: list[str], environment: dict[str, str]) -> None:
-    if os.name == "posix":
-        os.execve(sys.executable, command, environment)
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    raise typer.Exit(subprocess.call(command, env=environment))
+    """In this process, so that what is loaded by now need not be loaded again."""
+    os.environ.update(environment)
+    sys.argv = command
+    runpy.run_module(command[0], run_name="__main__")
 
 
 def free_port(host: str, wanted: int | None) -> int:

@@ -2,7 +2,8 @@ import sys
 from dataclasses import fields
 
 from kclink.analysis import summary, tables
-from kclink.api.studies import at_point, tables_of
+from kclink.analysis.tables import at_point
+from kclink.api.studies import tables_of
 from kclink.cli.options import SourceArgument, with_options
 from kclink.cli.output import (
     MOST_ROWS,

@@ -15,12 +15,13 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b]")
+_NUL = re.compile(r"\x00")
 _CYRILLIC = "А-яЁёЄєІіЇїҐґЎў"
 _CODE_PAGES = {"windows-1251": "Cyrillic", "windows-1252": "Western"}
 
 
-def decoded(content: bytes, encoding: str | None, log: Log) -> str:
-    """The text, with '\\n' for every line end."""
+def decoded(content: bytes, encoding: str | None, log: Log, ours: bool = False) -> str:
+    """The text, with '\\n' for every line end. A file of `ours` may hold whatever a name held."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     encoding = marked or encoding or _unmarked(content, log)
     try:
@@ -37,7 +38,7 @@ def decoded(content: bytes, encoding: str | None, log: Log) -> str:
         ) from None
     text = text.rstrip("\x00\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if control := _CONTROL.search(text):
+    if control := (_NUL if ours else _CONTROL).search(text):
         row = text.count("\n", 0, control.start()) + 1
         raise KclinkError(
             f"Row {row} has a control character, so this is not a table, or a damaged one. "

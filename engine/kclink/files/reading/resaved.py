@@ -24,7 +24,7 @@ _LIMIT = r"^[<>≤≥]=?\s*"
 def saved_text(path: Path) -> str:
     content = read_bytes(path, MOST_FOLDER_BYTES)
     try:
-        return decoded(content, None, Log())
+        return decoded(content, None, Log(), ours=True)
     except KclinkError:
         raise KclinkError(f"{path.name} cannot be read as text. Save it as UTF-8.") from None
 

@@ -8,11 +8,12 @@ import polars as pl
 
 from kclink.analysis import changes
 from kclink.analysis.summary import headline
+from kclink.analysis.tables import at_point
 from kclink.charts.doe import before_after_plot
 from kclink.errors import KclinkError, listed
 from kclink.evaluation import Evaluation, evaluate
 from kclink.reports.document import Block, Figure, Paragraph, Section, Subheading, Table
-from kclink.reports.scope import first_rows, narrowed, placed, points_with_results
+from kclink.reports.scope import first_rows, placed, points_with_results
 
 MOST_PLOTS = 4
 MOST_REPLAYED = 2_000_000
@@ -60,7 +61,7 @@ def _edits(evaluation: Evaluation, point: str | None = None) -> Iterator[Block]:
 
     yield Subheading("What the edits changed")
     found = changes.changes(stored, evaluation)
-    found = replace(found, verdicts=narrowed(found.verdicts, point))
+    found = replace(found, verdicts=at_point(found.verdicts, point))
     yield Paragraph(headline(stored, point=point), lead="As stored.")
     yield Paragraph(headline(evaluation, point=point), lead="As edited.")
     if found.verdicts.is_empty():
@@ -70,7 +71,7 @@ def _edits(evaluation: Evaluation, point: str | None = None) -> Iterator[Block]:
         found.verdicts,
         placed(evaluation, partial(changes.before_after_table, evaluation)),
     )
-    moved = narrowed(changes.movements(found), point)
+    moved = at_point(changes.movements(found), point)
     if moved.is_empty():
         yield Paragraph(f"No reference value or correction moves{f' at {point}' if point else ''}.")
     yield from first_rows(

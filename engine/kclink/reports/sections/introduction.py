@@ -6,13 +6,14 @@ import polars as pl
 
 from kclink.analysis import summary, tables
 from kclink.analysis.method import method_paragraphs
+from kclink.analysis.tables import at_point
 from kclink.charts.scores import overview_plot
 from kclink.errors import listed
 from kclink.evaluation import Evaluation
 from kclink.model.choices import NOT_STATED
 from kclink.reports.document import Block, Figure, Paragraph, Section, Table
 from kclink.reports.record import EDITED
-from kclink.reports.scope import first_rows, narrowed, points_in_detail, points_left_out
+from kclink.reports.scope import first_rows, points_in_detail, points_left_out
 from kclink.reports.text import sentences
 
 MOST_NAMED, MOST_LABS = 25, 100
@@ -35,7 +36,7 @@ def _summary(evaluation: Evaluation, point: str | None = None) -> Iterator[Block
     )
     yield from first_rows(
         "Results that are not satisfactory, the worst first",
-        narrowed(summary.needing_attention(evaluation), point),
+        at_point(summary.needing_attention(evaluation), point),
         lambda rows: tables.attention_table(evaluation, rows),
         MOST_NAMED,
     )

@@ -7,6 +7,7 @@ from functools import partial
 import polars as pl
 
 from kclink.analysis import summary, tables
+from kclink.analysis.tables import at_point
 from kclink.charts.chain import chain_plot
 from kclink.charts.doe import doe_plot
 from kclink.charts.scores import score_plot
@@ -16,7 +17,6 @@ from kclink.reports.document import Block, Figure, Paragraph, Section, Subheadin
 from kclink.reports.scope import (
     MOST_RESULTS,
     first_rows,
-    narrowed,
     placed,
     points_in_detail,
     points_left_out,
@@ -29,7 +29,7 @@ MOST_WITH_SCORE_PLOTS = 3
 
 
 def reference_values(evaluation: Evaluation, point: str | None = None) -> Iterator[Block]:
-    references = narrowed(evaluation.references, point)
+    references = at_point(evaluation.references, point)
     known = references.drop_nulls("value")
     yield from first_rows(
         "Reference values, with k = 2",
@@ -48,7 +48,7 @@ def reference_values(evaluation: Evaluation, point: str | None = None) -> Iterat
 
 
 def _links(evaluation: Evaluation, point: str | None = None) -> Iterator[Block]:
-    links = narrowed(evaluation.links, point)
+    links = at_point(evaluation.links, point)
     if links.is_empty():
         return
     yield Paragraph(
@@ -112,7 +112,7 @@ def _results_table(evaluation: Evaluation, scale: str, rows: pl.DataFrame) -> pl
 
 
 def _consistency(evaluation: Evaluation, point: str | None = None) -> Iterator[Block]:
-    tests = narrowed(evaluation.consistency, point)
+    tests = at_point(evaluation.consistency, point)
     if (made := tests["consistent"].drop_nulls()).len() > 1:
         yield Paragraph(f"The results are consistent in {made.sum()} of {made.len()} χ² tests.")
     yield from first_rows(

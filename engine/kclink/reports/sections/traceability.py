@@ -6,6 +6,7 @@ import polars as pl
 
 from kclink.analysis import distances, repeats, rounds, traceability
 from kclink.analysis.summary import scale_words
+from kclink.analysis.tables import at_point
 from kclink.charts.repeats import repeats_plots
 from kclink.charts.rounds import shift_plot
 from kclink.charts.traceability import graph_plot
@@ -51,8 +52,8 @@ def _traceability(evaluation: Evaluation) -> Iterator[Block]:
             )
 
 
-def _repeats(evaluation: Evaluation) -> Iterator[Block]:
-    found = repeats.repeats(evaluation)
+def _repeats(evaluation: Evaluation, point: str | None = None) -> Iterator[Block]:
+    found = at_point(repeats.repeats(evaluation), point)
     if found.is_empty():
         return
     yield Paragraph(repeats.repeats_headline(found))
@@ -63,11 +64,11 @@ def _repeats(evaluation: Evaluation) -> Iterator[Block]:
     )
 
 
-def _rounds(evaluation: Evaluation) -> Iterator[Block]:
+def _rounds(evaluation: Evaluation, only: str | None = None) -> Iterator[Block]:
     study = evaluation.study
     if not rounds.round_links(study):
         return
-    shifts = rounds.shifts(evaluation)
+    shifts = at_point(rounds.shifts(evaluation), only)
     yield Table("The reference lab's shift between rounds", rounds.shifts_table(study, shifts))
     largest = shifts.drop_nulls("shift").sort(
         pl.col("En").abs(), descending=True, nulls_last=True, maintain_order=True
@@ -81,6 +82,6 @@ def _rounds(evaluation: Evaluation) -> Iterator[Block]:
 
 SECTIONS = [
     Section("Traceability", 70, _traceability),
-    Section("Repeat participants", 74, _repeats),
-    Section("The reference lab from round to round", 77, _rounds),
+    Section("Repeat participants", 74, _repeats, _repeats),
+    Section("The reference lab from round to round", 77, _rounds, _rounds),
 ]
