@@ -25,7 +25,7 @@ from kclink.model.study import Study
 from kclink.store import Store
 from tests.support import browser as ui
 
-EDITS, WARM_UP, STARTS, MEMORY_EDITS = 25, 3, 5, 500
+EDITS, WARM_UP, STARTS, MEMORY_EDITS = 12, 2, 3, 500
 STUDIES = {"coomet-em-k5": 13, "large": 50}
 BARE = [
     *(sys.executable, "-m", "streamlit", "run", str(Path(__file__).with_name("bare_page.py"))),

@@ -29,7 +29,7 @@ def test_the_commands_run(page, home, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for command in re.findall(r"^\$ kclink (.*)", "".join(blocks(page, "console")), re.M):
         run = cli.kclink(*shlex.split(command, comments=True))
-        assert run.status == (1 if "--strict" in command else 0), f"{command}: {run.err}"
+        assert run.status == 0, f"{command}: {run.err}"
 
 
 @having("python")

@@ -9,6 +9,7 @@ import polars as pl
 
 from kclink.analysis import summary, tables
 from kclink.analysis.findings import findings
+from kclink.analysis.tables import at_point
 from kclink.charts import palette
 from kclink.charts.doe import CROWDED, doe_plot
 from kclink.errors import KclinkError, listed
@@ -45,7 +46,7 @@ class Sheet:
             raise KclinkError("This study cannot be coded without changing its numbers.")
         self._point = point and coding.points[point]
         self._is_own = coding.own.gather(evaluation.study.layout.participant)
-        self._own = scope.at_point(self._coded.on().filter(self._is_own), self._point)
+        self._own = at_point(self._coded.on().filter(self._is_own), self._point)
         if self._own.is_empty():
             raise KclinkError(f"{participant} has no result{f' at {point}' if point else ''}.")
         # Everyone knows who the reference lab and the linking labs are.
