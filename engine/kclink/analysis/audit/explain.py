@@ -17,9 +17,15 @@ from kclink.analysis.audit.slip import TOGETHER, OfCells, OfFormula, OfMethod, S
 from kclink.analysis.audit.slips import catalogue
 from kclink.analysis.audit.statuses import compare, in_parts
 from kclink.analysis.audit.trials import Trials
-from kclink.evaluation import Evaluation
+from kclink.evaluation import Evaluation, evaluate
 from kclink.methods.sample import Mask
+from kclink.model.edits.base import LabEdit
+from kclink.model.edits.methods import AddUncertainty, ShareUncertainty, StateSigma
+from kclink.model.edits.results import ScaleGroup
 
+OF_NUMBERS = (LabEdit, ScaleGroup, AddUncertainty, ShareUncertainty, StateSigma)
+"""Edits of numbers. For a switch of method, the catalogue names the source's own."""
+BY_THE_EDITS = "the edits of the scenario"
 A_TABLE = 3
 """Fewer differing cells than this do not come from another reference method."""
 
@@ -28,7 +34,18 @@ def audit(evaluation: Evaluation, compared: Audit | None = None) -> Audit:
     """The comparison of all printed numbers, with a cause for each that differs."""
     compared = compared or compare(evaluation)
     explained: list[tuple[int, str, str | None, str]] = []
-    for part in in_parts(evaluation, compared.cells):
+    cells = compared.cells
+    if any(isinstance(edit, OF_NUMBERS) for edit in evaluation.scenario.edits):
+        # What held before the edits is no slip of the source's, even if a slip would fit it.
+        stored = compare(evaluate(evaluation.original)).cells
+        held = stored.filter(pl.col("status") != DIFFERS)["cell"].implode()
+        by_edits = (pl.col("status") == DIFFERS) & pl.col("cell").is_in(held)
+        explained += [
+            (cell, BY_THE_EDITS, "unedited", "The study as stored gives the printed value.")
+            for cell in cells.filter(by_edits)["cell"]
+        ]
+        cells = cells.filter(~by_edits)
+    for part in in_parts(evaluation, cells):
         differs = (part["status"] == DIFFERS).to_numpy()
         if differs.any():
             with np.errstate(all="ignore"):

@@ -13,6 +13,7 @@ from kclink.analysis.audit.numbers import Numbers, Shape, read
 from kclink.analysis.audit.quantities import OF_BUDGETS, OF_REPEATS, OF_SCOPES
 from kclink.evaluation import Evaluation, evaluate
 from kclink.evaluation.shared import shared_components
+from kclink.evaluation.variants import rules_held
 from kclink.methods.sample import Floats, Ints, Mask
 from kclink.model.copies import copies_of_points
 from kclink.model.study import Study
@@ -41,7 +42,7 @@ class Trials:
     """`cells` are rows of `cells.placed`. The results are all those at the cells' points."""
 
     def __init__(self, evaluation: Evaluation, cells: pl.DataFrame) -> None:
-        self.evaluation, self.study, self.cells = evaluation, evaluation.study, cells
+        self.evaluation, self.study, self.cells = evaluation, rules_held(evaluation), cells
         study = self.study
         points, self.point = np.unique(cells["at"].to_numpy(), return_inverse=True)
         self.rows = np.flatnonzero(np.isin(study.layout.point, points))

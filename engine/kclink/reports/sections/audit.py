@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from kclink.analysis.audit import audit, tables, wording
-from kclink.evaluation import Evaluation
+from kclink.evaluation import Evaluation, evaluate
 from kclink.reports.document import Block, Paragraph, Section, Table
 
 MOST_CAUSES = 30
@@ -13,11 +13,13 @@ MOST_ROWS = 100
 def _audit(evaluation: Evaluation) -> Iterator[Block]:
     if evaluation.study.printed.is_empty():
         return
-    found = audit(evaluation)
+    found = audit(evaluate(evaluation.original) if evaluation.scenario.edits else evaluation)
+    if evaluation.scenario.edits:
+        yield Paragraph("This section is about the study as stored, without the edits.")
     yield Paragraph(" ".join(wording.remarks(found)), lead=wording.headline(found))
     if found.cells.is_empty():
         return
-    yield Paragraph(f"{wording.METHOD} {wording.edited(evaluation)}".rstrip())
+    yield Paragraph(wording.METHOD)
     yield Table("The printed numbers by status", tables.overview_table(found))
     if not (changes := found.verdict_changes).is_empty():
         caption = "Verdicts that change" + _first_of(changes.height)
@@ -27,7 +29,11 @@ def _audit(evaluation: Evaluation) -> Iterator[Block]:
         title, accounts_for = tables.cause_title(cause, cells)
         yield Paragraph(accounts_for, lead=f"{title}.")
         caption = "Recomputed values that differ from the printed ones" + _first_of(cells.height)
-        yield Table(caption, tables.working_table(found, cells.head(MOST_ROWS)))
+        # The arithmetic needs the room on a page.
+        working = tables.working_table(found, cells.head(MOST_ROWS)).drop(
+            "Rounding allows", strict=False
+        )
+        yield Table(caption, working)
     if more := sum(cells.height for _, cells in causes[MOST_CAUSES:]):
         yield Paragraph(f"Another {more:,} differ; kclink audit lists them all.")
 
