@@ -28,23 +28,25 @@ if after.on(point=point).is_empty():
 outcome, controls = st.columns([5, 2], gap="medium")
 with outcome:
     top = st.container(gap="xsmall")
-    with st.container(horizontal=True, vertical_alignment="center"):
-        minutes.undo_redo()
-        full_range = st.toggle("Full range")
-        before = data.evaluation(after.original, scenarios.baseline(view))
+    answer, movement = top.container(), top.container()
+    # The chart is the slowest to redraw, so it goes out first, from its controls' last state.
+    before = data.evaluation(after.original, scenarios.baseline(view))
     with top:
-        chart = before_after_plot(before, after, point, full_range, height=270)
-        found = changes.changes(before, after)
+        full_range = st.session_state.get("full-range", False)
+        show.plot(before_after_plot(before, after, point, full_range, 270), key="before-after")
+    found = changes.changes(before, after)
+    headline = summary.headline(after, point=point)
+    with answer:
+        show.answer(headline if before is after else changes.verdicts_sentence(found, point))
+    with movement:
         if before is after:
-            show.answer(summary.headline(after, point=point))
             show.text("Change a number on the right: reference values, links and scores follow.")
         else:
-            show.answer(changes.verdicts_sentence(found, point))
-            show.text(
-                changes.movement_sentence(found, point),
-                f"Now: {summary.headline(after, point=point)}",
-            )
-        show.plot(chart, key="before-after")
+            show.text(changes.movement_sentence(found, point), f"Now: {headline}")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        minutes.undo_redo()
+        st.toggle("Full range", key="full-range")
+        scenarios.choose_baseline(view)
 
 with controls, st.container(border=True):
     what = st.segmented_control(

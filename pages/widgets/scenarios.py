@@ -85,18 +85,20 @@ def save_and_share(view: View) -> None:
 
 def baseline(view: View) -> Scenario:
     """The scenario that stands for "before": none, unless a saved one is chosen."""
-    stored = saved(view)
-    if not stored:
-        return data.NO_EDITS
-    name = st.selectbox(
-        "Compare with",
-        [None, *stored],
-        format_func=lambda each: f"Compared with {'the stored study' if each is None else each}",
-        label_visibility="collapsed",
-        key=f"baseline-{view.study.info.id}",
-        width=300,
-    )
-    return data.NO_EDITS if name is None else stored[name]
+    name = st.session_state.get(f"baseline-{view.study.info.id}")
+    return data.NO_EDITS if name is None else saved(view).get(name, data.NO_EDITS)
+
+
+def choose_baseline(view: View) -> None:
+    if stored := saved(view):
+        st.selectbox(
+            "Compare with",
+            [None, *stored],
+            format_func=lambda each: f"Compared with {each or 'the stored study'}",
+            label_visibility="collapsed",
+            key=f"baseline-{view.study.info.id}",
+            width=300,
+        )
 
 
 def all_changes(view: View, found: changes.Changes) -> None:

@@ -1,9 +1,10 @@
 """The DoE plot: labs along the bottom with their error bars, a zero line, the reference band."""
 
+from functools import lru_cache
+
 import altair as alt
 import polars as pl
 
-from kclink.analysis.changes import side_by_side
 from kclink.analysis.summary import main_score, scale_words, score_text
 from kclink.analysis.tables import doe_symbol, with_unit
 from kclink.charts import palette
@@ -45,16 +46,20 @@ def before_after_plot(
     before: Evaluation, after: Evaluation, point: str, full_range: bool = False, height: int = 300
 ) -> Plot:
     """Each lab twice: grey as it was, and in its verdict's colour as it is."""
-    both = side_by_side(before, after, point)
-    names = ("doe", "doe_U", "En", "z", "En_verdict", "z_verdict")
-    old = both.with_columns(pl.col(f"{name}_before").alias(name) for name in names)
-    new = _marks(both, by_value=True).with_columns(side=pl.lit("after"), group="status")
-    old = _marks(old, by_value=False).with_columns(side=pl.lit("before"), group=pl.lit("before"))
-    old = old.with_columns(
-        order=pl.col("label").replace_strict(new["label"], new["order"], default=new.height)
-    )
-    colours = (("before", PALE), *_verdict_colours(both))
+    results = after.on(point=point)
+    new = _marks(results, by_value=True).with_columns(side=pl.lit("after"), group="status")
+    old = _marks_before(before, point)
+    # A lab's two marks share its place and its label, which says whether it is left out now.
+    places = new.select("row", "label", "order")
+    old = old.update(places, on="row")
+    colours = (("before", PALE), *_verdict_colours(results))
     return _plot(after, point, None, pl.concat([old, new]), "group", colours, full_range, height)
+
+
+@lru_cache(maxsize=2)
+def _marks_before(before: Evaluation, point: str) -> pl.DataFrame:
+    marks = _marks(before.on(point=point), by_value=False)
+    return marks.with_columns(side=pl.lit("before"), group=pl.lit("before"))
 
 
 def _verdict_colours(results: pl.DataFrame) -> Colours:
@@ -77,6 +82,7 @@ def _marks(results: pl.DataFrame, by_value: bool) -> pl.DataFrame:
         .then("label")
         .otherwise(pl.format("{} (left out)", "label"))
         .alias("label"),
+        "row",
         "comparison",
         "doe",
         pl.col("doe_U").fill_null(0),
@@ -129,6 +135,7 @@ def _plot(
         cut_high=doe + U > edge,
         outside=doe.abs() > edge,
         band=pl.lit(band, pl.Float64),
+        description=pl.format("{}: {}, {}", "label", "text", "status"),
     )
     cut = data.filter(pl.col("cut_low") | pl.col("cut_high"))["label"].n_unique()
     D = doe_symbol(scale)
@@ -177,12 +184,6 @@ def _template(
     labs = alt.Chart().encode(
         x=in_order(alt.X, "label", title=None, axis=axis),
         color=alt.Color(f"{colour}:N", scale=palette.colour_scale(colours), title=None),
-        tooltip=[
-            alt.Tooltip("label:N", title="Lab"),
-            alt.Tooltip("comparison:N", title="Comparison"),
-            alt.Tooltip("text:N", title="DoE"),
-            alt.Tooltip("scores:N", title="Scores"),
-        ],
     )
     if paired:
         sides = alt.Scale(domain=["left", "before", "after", "right"])
@@ -191,27 +192,38 @@ def _template(
     def y(field: str) -> alt.Y:
         return alt.Y(f"{field}:Q", title=title, scale=alt.Scale(nice=False, padding=12, zero=False))
 
-    def arrow(end: str, shape: str) -> alt.Chart:
-        marked = labs.transform_filter(f"datum.cut_{end}")
-        return marked.mark_point(shape=shape, filled=True, size=90, opacity=1).encode(y=y(end))
-
+    # Only the points describe themselves: each description is worked out on every redraw.
+    cut = labs.transform_filter("datum.cut_low || datum.cut_high")
+    ends = cut.transform_fold(["low", "high"]).transform_filter("datum['cut_' + datum.key]")
+    arrow = alt.expr("datum.key == 'low' ? 'triangle-down' : 'triangle-up'")
     band = once(alt.Chart()).transform_calculate(below="-datum.band")
+    bars = labs.mark_rule(
+        strokeWidth=1 if crowded else 2.5, opacity=0.25 if crowded else 1, aria=False
+    )
     layers = [
-        band.mark_rect(color=palette.GREY, opacity=0.2).encode(y=y("below"), y2="band:Q"),
-        once(alt.Chart()).mark_rule(color=palette.GREY).encode(y=alt.datum(0)),
-        labs.mark_rule(strokeWidth=1 if crowded else 2.5, opacity=0.25 if crowded else 1).encode(
-            y=y("low"), y2="high:Q"
+        band.mark_rect(color=palette.GREY, opacity=0.2, aria=False).encode(
+            y=y("below"), y2="band:Q"
         ),
-        arrow("low", "triangle-down"),
-        arrow("high", "triangle-up"),
+        once(alt.Chart()).mark_rule(color=palette.GREY, aria=False).encode(y=alt.datum(0)),
+        bars.encode(y=y("low"), y2="high:Q"),
+        ends.mark_point(shape=arrow, filled=True, size=90, opacity=1, aria=False).encode(
+            y=y("value")
+        ),
         labs.mark_point(filled=True, size=25 if crowded else 100, opacity=1).encode(
             y=y("y"),
             shape=palette.verdict_shape(shapes),
             opacity=alt.when("datum.outside").then(alt.value(0.45)).otherwise(alt.value(1)),
+            description="description:N",
+            tooltip=[
+                alt.Tooltip("label:N", title="Lab"),
+                alt.Tooltip("comparison:N", title="Comparison"),
+                alt.Tooltip("text:N", title="DoE"),
+                alt.Tooltip("scores:N", title="Scores"),
+            ],
         ),
     ]
     if not crowded:
-        cut = labs.transform_filter("(datum.cut_low || datum.cut_high) && datum.side != 'before'")
-        text = cut.mark_text(angle=270, align="right", baseline="top", dx=-14, dy=6, fontSize=12)
+        now = cut.transform_filter("datum.side != 'before'")
+        text = now.mark_text(angle=270, align="right", baseline="top", dx=-14, dy=6, fontSize=12)
         layers.append(text.encode(y=alt.value(0), text="text:N", color=alt.value(INK)))
     return alt.layer(*layers).properties(height=height)

@@ -3,7 +3,6 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
-import polars as pl
 
 from kclink.errors import KclinkError, unknown
 from kclink.methods.sample import Floats, Ints
@@ -62,14 +61,15 @@ class LabEdit(PlacedEdit):
     date: str | None = None
 
     def rows(self, study: Study) -> Ints:
-        names = [each.name for each in self.comparisons(study)]
-        members = study.participants.filter(pl.col("comparison").is_in(names))
+        comparison, lab, institute = (
+            study.participants[name].to_numpy() for name in ("comparison", "lab", "institute")
+        )
+        in_scope = np.isin(comparison, [each.name for each in self.comparisons(study)])
         # A printed name wins over the institute behind a code in another comparison.
-        names = members.filter(pl.col("lab") == self.lab)["comparison"].to_list() or names
-        rows = np.concatenate([study.rows_of(name, self.lab) for name in names])
-        if not rows.size and self.lab not in members["lab"]:
-            raise unknown("lab", self.lab, members["lab"])
-        rows = self.at_point(study, rows)
+        meant = in_scope & (lab == self.lab)
+        if not meant.any() and not (meant := in_scope & (institute == self.lab)).any():
+            raise unknown("lab", self.lab, lab[in_scope])
+        rows = self.at_point(study, np.flatnonzero(meant[study.layout.participant]))
         if self.date is not None:
             rows = rows[study.results["date"].gather(rows).eq_missing(self.date).to_numpy()]
         if not rows.size:
