@@ -17,12 +17,23 @@ from kclink.files.reading.hints import PRINTED, Hints, Log
 from kclink.methods.sample import Ints
 
 MOST_REMARKS = 100
+COMMENT = r"(?i)^(?:# |#$|(?:notes?|source|remarks?|примечание|примітка)\s*[0-9]*[:.])"
+FOOTNOTE = r"^(?:[*†‡#¹²³]|\(?[0-9a-z]\)\s)"
+_STATISTIC = (
+    r"(?:(?:(?:un)?weighted|arithmetic|robust|overall|grand|consensus) )?(?:mean|average|median)"
+    r"(?: value)?|(?:(?:key |supplementary )?comparison )?(?:reference|assigned|ref\.?) value"
+    r"|consensus(?: value)?|(?:[ks]?c)?rv|x_?(?:ref|pt)|standard deviation|std\.? ?dev\.?"
+    r"|(?:gewichteter )?mittelwert|referenzwert|(?:средне|середньо)(?:взвешенное|зважене)"
+    r"|(?:среднее|середнє|опорное|опорне)(?: значение| значення)?"
+)
+_QUALIFIER = rf" ?[(\[].*[)\]]|[ ,:=/–-]+(?:{_STATISTIC}|(?:19|20)[0-9][0-9]|of .+)"
 SUMMARY = (
-    r"(?i)^(?:(?:weighted |arithmetic |robust )?(?:mean|average)(?: value)?|median|total"
-    r"|(?:reference|assigned|consensus|ref\.?) value|k?crv|standard deviation|std\.? ?dev\.?"
-    r"|x_?ref|среднее|середнє)[:*]?$"
+    rf"(?i)^(?:(?:{_STATISTIC})(?:{_QUALIFIER})*|(?:u|ref\.?|reference) ?\((?:{_STATISTIC})\)"
+    r"|total)[:*]?$"
 )
 """What stands among the labs' names and is no lab."""
+PERHAPS_SUMMARY = r"(?i)^(?:ref\.?|reference|referenz)[:*]?$"
+"""The reference value, or the reference lab."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,11 @@ UNCERTAINTIES = ("U", "u", OPEN)
 STATED_K = re.compile(r"(?<![^\W_])[kKк] ?[=≈] ?([0-9]+(?:[.,][0-9]+)?)")
 
 _LAB = "lab(?:orator(?:y|ies|io|oire)|or|s)?|participants?|participating lab(?:oratory)?|nmis?"
+_INCLUDED = (
+    "(?:included?|incl|in|used?|count(?:s|ed)?|contribut(?:es?|ing)|part of)"
+    "(?: (?:in|for|to|towards))? (?:the )?(?:[ks]?crv|rv|ref|reference(?: value)?|mean)"
+    "|included?|incl"
+)
 # For each role, its headers from the surest to the least sure.
 _NAMES = {
     "lab": (
@@ -30,12 +35,11 @@ _NAMES = {
     ),
     "comparison": ("comparison(?: name| id)?|сличение|звірення",),
     "date": ("(?:mean |measurement )?date(?: of measurements?)?|measured on|дата|datum", "year"),
-    "included": (
-        "(?:included?|incl|in|used?|counts?|contributes?)(?: (?:in|for|to|towards))?"
-        " (?:the )?(?:k?crv|rv|ref|reference(?: value)?|mean)|included?|incl",
-        "used?|k?crv",
+    "included": (_INCLUDED, "used?|k?crv"),
+    "excluded": (
+        "(?:excluded?|excl|omit(?:ted)?|left out)(?: (?:from|of|in) .*)?|outlier"
+        f"|(?:do(?:es)? )?no[tn] (?:{_INCLUDED}|included in .*|used|counted|k?crv)",
     ),
-    "excluded": ("(?:excluded?|left out)(?: (?:from|of) .*)?|outlier",),
     "unit": ("(?:(?:value|result|x) )?units?|единица|одиниця|einheit",),
     "U-unit": (
         "(?:(?:expanded |standard )?(?:u|unc|uncertainty)) units?|units? (?:of )?(?:u|uncertainty)",

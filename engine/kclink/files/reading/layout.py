@@ -1,23 +1,28 @@
 """Finding the table in a sheet, among titles, empty rows and footnotes."""
 
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-import polars as pl
 
 from kclink.errors import KclinkError, listed
-from kclink.files.reading import sideways, upright
-from kclink.files.reading.blocks import Block, Table, is_measure, label, passed_over, understood
+from kclink.files.reading import exported, sideways, upright
+from kclink.files.reading.blocks import (
+    COMMENT,
+    FOOTNOTE,
+    Block,
+    Table,
+    is_measure,
+    passed_over,
+    understood,
+)
 from kclink.files.reading.grid import Grid, letters
-from kclink.files.reading.headers import CONDITION, RESULTS, UNCERTAINTIES
+from kclink.files.reading.headers import RESULTS, UNCERTAINTIES
 from kclink.files.reading.hints import Hints, Log
+from kclink.files.reading.sections import with_sections
 from kclink.methods.sample import Ints, Mask
 
 HEAD = 100
 MOST_HEADERS = 5000
-_COMMENT = r"(?i)^(?:# |#$|(?:notes?|source|remarks?|примечание|примітка)\s*[0-9]*[:.])"
-_FOOTNOTE = r"^(?:[*†‡#¹²³]|\(?[0-9a-z]\)\s)"
 _SENTENCE = r"^(?:\S+\s+){3}|:"
 
 
@@ -32,6 +37,8 @@ def find_table(grid: Grid, hints: Hints, log: Log) -> Table:
             "No table was found. It needs a row of headers, such as Lab, Value and U, "
             "above the rows of results."
         )
+    if exported.counts_results(grid.row(header)):
+        raise KclinkError("This table counts the results of groups, and holds no lab's result.")
     roles = [understood(cell, hints).role for cell in grid.row(header)]
     first = int(grid.filled[header:].any(axis=0).argmax())
     key = next((roles.index(role) for role in upright.KEYS if role in roles), first)
@@ -63,7 +70,7 @@ def find_table(grid: Grid, hints: Hints, log: Log) -> Table:
         across = listed((field.text or "" for field in names), most=5)
         log.say(f"The table was read with its {names[0].role}s across the top: {across}.")
     else:
-        blocks = _with_sections(grid, blocks, other, key, log)
+        blocks = with_sections(grid, blocks, other, key, starts, log)
     return Table(grid, blocks, passed_over(grid, np.flatnonzero(other), log))
 
 
@@ -107,8 +114,8 @@ def _are_remarks(grid: Grid, rows: Ints, band: upright.Band, hints: Hints) -> Ma
     after_gap = np.cumsum(after_all & (np.diff(rows, prepend=rows[:1]) > 1)) > 0
     lone = grid.filled[rows].sum(axis=1) == 1
     alone_in_a_result = lone & counts & ~starts(r"[^\W\d_eE]")
-    footnote = ~counts & (starts(_FOOTNOTE) | after_gap | (after_all & starts(_SENTENCE)))
-    return np.asarray((lone & ~alone_in_a_result) | footnote | starts(_COMMENT))
+    footnote = ~counts & (starts(FOOTNOTE) | after_gap | (after_all & starts(_SENTENCE)))
+    return np.asarray((lone & ~alone_in_a_result) | footnote | starts(COMMENT))
 
 
 def _refuse_overflow(grid: Grid, band: upright.Band, rows: Ints, log: Log) -> None:
@@ -128,35 +135,3 @@ def _refuse_overflow(grid: Grid, band: upright.Band, rows: Ints, log: Log) -> No
                 f"Row {row + 1}, cell {letters(column)}{row + 1}: '{grid.row(row)[column]}' has no "
                 "header. If a cell holds a comma, put it in quotation marks."
             )
-
-
-def _with_sections(grid: Grid, blocks: list[Block], other: Mask, key: int, log: Log) -> list[Block]:
-    """Lines such as '1 kHz' name the points, if the same labs come again under each."""
-    lines = np.flatnonzero(other & (grid.filled.sum(axis=1) == 1))
-    roles = {field.role for field in blocks[0]}
-    if not 1 < len(lines) <= MOST_HEADERS or roles & {"point", CONDITION}:
-        return blocks
-    rows = np.concatenate([block[0].at // grid.width for block in blocks])
-    labs = grid.column(key, rows)
-    lines = lines[~grid.cells.gather(grid.first_cells(lines)).is_in(labs.implode()).to_numpy()]
-    under = np.searchsorted(lines, rows) - 1
-    if under[0] < 0:
-        return blocks
-    runs = pl.DataFrame({"line": lines[under], "lab": labs}).group_by("line", maintain_order=True)
-    sections: list[int] = []
-    seen: set[str] = set()
-    for line, names in runs.agg("lab").iter_rows():
-        if not sections or 2 * len(seen.intersection(names)) > min(len(seen), len(set(names))):
-            sections.append(line)
-            seen = set()
-        seen.update(names)
-    if len(sections) < 2:
-        return blocks
-    other[sections] = False
-    cells = grid.first_cells(np.array(sections))
-    log.say(f"The lines {listed(grid.cells.gather(cells), most=5)} were read as names of points.")
-    point = replace(label("point", "", 0, 0), text=None)
-    return [
-        [*block, replace(point, at=cells[np.searchsorted(cells, block[0].at) - 1])]
-        for block in blocks
-    ]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from kclink.errors import listed
+from kclink.files.reading import coverage, exported
 from kclink.files.reading.blocks import Block, Field
 from kclink.files.reading.grid import Grid
 from kclink.files.reading.headers import CONDITION, RESULTS, UNCERTAINTIES, split_unit
@@ -15,6 +16,8 @@ MOST_CHOICES = 12
 
 def with_roles(block: Block, grid: Grid, hints: Hints, log: Log) -> Block:
     """Every role is then one of ROLES, and only `point` and `extra` can come twice."""
+    block = coverage.with_levels(exported.with_linked(exported.with_limits(block, grid)))
+    block = coverage.without_components(block, log)
     fields = [each for each in block if _is_used(each, grid)]
     if not any(each.role in RESULTS for each in fields):
         fields = [each for each in block if each.role in RESULTS or each in fields]
@@ -22,6 +25,8 @@ def with_roles(block: Block, grid: Grid, hints: Hints, log: Log) -> Block:
     _names(taken, grid)
     _results(taken, grid)
     _uncertainties(taken, grid, hints)
+    if expanded := taken.has("U"):
+        coverage.ask_for_k(expanded, fields, grid, hints, log)
     _unit_of_uncertainty(taken)
     for role in ROLES:
         if role not in (*RESULTS, *UNCERTAINTIES, "point", EXTRA) and not taken.has(role):

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 import polars as pl
 
 from kclink.errors import KclinkError
-from kclink.files.reading import facts, measures
+from kclink.files.reading import exported, facts, measures
+from kclink.files.reading.blocks import PERHAPS_SUMMARY
 from kclink.files.reading.conversion import convert_units
 from kclink.files.reading.dates import read_dates
 from kclink.files.reading.gather import ONLY_POINT, Cells, Column, gathered, tidy_rows
@@ -123,7 +124,14 @@ def _row_named(problem: str) -> int:
 
 
 def _understood(cells: Cells, hints: Hints, progress: Progress) -> _Tables:
+    if exported.is_export(each.header for each in cells.columns):
+        cells.log.say(exported.NOTE)
     tidy_rows(cells)
+    if cells.any(doubtful := pl.col("lab").str.contains(PERHAPS_SUMMARY)):
+        cells.log.say(
+            f"Taken as a lab's result: {cells.names(doubtful)}. If it is the reference value, "
+            "name it 'Reference value', and it is left out."
+        )
     for role, name in (("comparison", _UNNAMED), ("point", ONLY_POINT)):
         if not cells.has(role):
             cells.set(**{role: pl.lit(name)})
