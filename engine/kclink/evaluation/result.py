@@ -11,12 +11,10 @@ from kclink.evaluation.linked import LinkedScale
 from kclink.evaluation.notes import LINKED, NETWORK_FIT, EvaluationNote
 from kclink.evaluation.own import OwnScale
 from kclink.evaluation.tabulate import SCORES, linked_name
-from kclink.methods.sample import K
+from kclink.evaluation.who import who
 from kclink.model.choices import SCALES
-from kclink.model.names import short_names
 from kclink.model.scenario import Scenario
 from kclink.model.study import Study
-from kclink.notation import MOST_TYPED_DIGITS
 
 JUDGED = ("doe", "doe_U", *SCORES, *(f"{name}_verdict" for name in SCORES), "unscored")
 
@@ -56,11 +54,12 @@ class Evaluation:
             names = {name: linked_name(name) if scale == "linked" else name for name in JUDGED}
             judged = self.results.select("included", "value", "value_U", **names)
             worse = pl.max_horizontal("En_verdict", "z_verdict").alias("verdict")
-            self._views[scale] = self._who.hstack(judged.with_columns(worse))
+            self._views[scale] = who(self.original, self.study).hstack(judged.with_columns(worse))
         view = self._views[scale]
         if point is None:
             return view
-        return view.filter(self.study.layout.point == self.study.point_index(point))
+        here = self.study.layout.point == self.study.point_index(point)
+        return view if here.all() else view[here.nonzero()[0]]
 
     def tests(self, scale: str | None = None, point: str | None = None) -> pl.DataFrame:
         """The rows of `consistency` that test a scale's results; `network_tests` has the rest."""
@@ -84,53 +83,3 @@ class Evaluation:
     def edits(self) -> list[str]:
         """The scenario's edits in plain words."""
         return self.scenario.descriptions(self.original)
-
-    @cached_property
-    def _who(self) -> pl.DataFrame:
-        study = self.study
-        twice = pl.col("lab").is_duplicated()
-        short = pl.col("comparison").replace(short_names(study.info.comparison_names))
-        label = pl.when(twice).then(pl.format("{} ({})", "lab", short)).otherwise("lab")
-        who = study.participants.select("institute", "rmo", "source", label=label)
-        dated = pl.col("date").is_not_null()
-        if study.results["date"].null_count() < study.results.height:
-            dated &= (
-                (pl.len().over("comparison", "point", "lab") > 1).any().over("comparison", "lab")
-            )
-        return (
-            study.results.with_row_index("row")
-            .hstack(who[study.layout.participant])
-            .select(
-                "row",
-                "comparison",
-                "point",
-                "lab",
-                "date",
-                pl.when(dated)
-                .then(pl.format("{}, {}", "label", "date"))
-                .otherwise("label")
-                .alias("label"),
-                "institute",
-                "rmo",
-                "source",
-                "value_text",
-                reported_U=K * pl.col("u"),
-                decimals=_printed_decimals(study),
-            )
-        )
-
-
-def _printed_decimals(study: Study) -> pl.Expr:
-    """The decimals that the source printed; null for a number that was never rounded."""
-    text = pl.coalesce("uncertainty_text", "value_text").str.to_lowercase().str.split_exact("e", 1)
-    mantissa, exponent = text.struct[0], text.struct[1].cast(pl.Int32, strict=False).fill_null(0)
-    decimals = mantissa.str.split_exact(".", 1).struct[1].str.len_bytes().fill_null(0)
-    digits = (
-        mantissa.str.replace(".", "", literal=True).str.strip_chars_start("+-0").str.len_bytes()
-    )
-    printed: pl.Expr = pl.when(digits <= MOST_TYPED_DIGITS).then(decimals.cast(pl.Int32) - exponent)
-    for each in study.info.comparisons:
-        if each.resolution:
-            source = -pl.lit(each.resolution).log10().round().cast(pl.Int32)
-            printed = pl.when(pl.col("comparison") == each.name).then(source).otherwise(printed)
-    return printed

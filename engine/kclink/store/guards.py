@@ -17,7 +17,11 @@ def free(connection: Connection, study_id: str, replaceable: bool = False) -> No
     """Ids name folders, so two may not differ in case alone."""
     for taken, shipped in connection.execute("SELECT id, shipped FROM studies").fetchall():
         if taken.casefold() == study_id.casefold():
-            replace = ", or replace it" if replaceable and taken == study_id and not shipped else ""
+            replace = (
+                ", or replace it (--id, --replace)"
+                if replaceable and taken == study_id and not shipped
+                else ""
+            )
             raise KclinkError(
                 f"A {'shipped ' if shipped else ''}study with the id '{taken}' exists already. "
                 f"Choose another id{replace}."
