@@ -105,9 +105,9 @@ def test_amperes_are_still_amperes():
     assert results("Lab,Value (mA),u (A)\nA,1,.001\n") == [("A", 1, 1)]
 
 
-def exported(source, out):
+def exported(source, out, *options):
 
-    kclink("export", str(source), str(out))
+    kclink("export", str(source), str(out), *options)
     return out.read_bytes()
 
 
@@ -135,3 +135,11 @@ def test_the_workbook_of_a_linked_study_is_read_again(tmp_path):
         *("printed-doe", "printed-doe_U", "printed-linked", "printed-linked_U")
     ]
     assert len(study(content, name="out.xlsx").info.links) == 3
+
+
+@pytest.mark.parametrize(
+    "arguments", [["power-key-comparisons"], ["resistance-rounds"], [NETWORK, "--set", "H.U=30"]]
+)
+def test_only_the_sheet_of_results_is_read(tmp_path, arguments):
+    content = exported(arguments[0], tmp_path / "out.xlsx", *arguments[1:])
+    assert read_table(content, "out.xlsx").notes[0].startswith("Read from Results. ")

@@ -16,6 +16,12 @@ NOTE = (
     "(kclink export STUDY FOLDER)."
 )
 _MARKS = ({"lab", "included", "fingerprint"}, {"Lab", "Included", "z′ verdict"})
+_DERIVED = (
+    {"By", "Group", "Results", "Labs"},
+    {"Earlier", "Later", "Earlier d", "Later d"},
+    {"Earlier", "Later", "Shift"},
+    {"DoE before", "DoE after", "Verdict before", "Verdict after"},
+)
 _LIMITS = ("value_limit", "x as a limit")
 _LINKED = {"d": PRINTED + "linked", "U(d)": PRINTED + "linked_U"}
 
@@ -25,9 +31,10 @@ def is_export(headers: Iterable[str]) -> bool:
     return any(marks <= found for marks in _MARKS)
 
 
-def counts_results(headers: Iterable[str]) -> bool:
-    """In the table of groups, 'Labs' and 'Results' say how many there are."""
-    return {"By", "Group", "Results", "Labs"} <= set(headers)
+def is_derived(headers: Iterable[str]) -> bool:
+    """The groups, repeats, rounds and changes have headers that pass for those of results."""
+    found = set(headers)
+    return any(marks <= found for marks in _DERIVED)
 
 
 def with_limits(block: Block, grid: Grid) -> Block:

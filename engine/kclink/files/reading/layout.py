@@ -37,8 +37,8 @@ def find_table(grid: Grid, hints: Hints, log: Log) -> Table:
             "No table was found. It needs a row of headers, such as Lab, Value and U, "
             "above the rows of results."
         )
-    if exported.counts_results(grid.row(header)):
-        raise KclinkError("This table counts the results of groups, and holds no lab's result.")
+    if exported.is_derived(grid.row(header)):
+        raise KclinkError("kclink derived this table from the results. Read the sheet Results.")
     roles = [understood(cell, hints).role for cell in grid.row(header)]
     first = int(grid.filled[header:].any(axis=0).argmax())
     key = next((roles.index(role) for role in upright.KEYS if role in roles), first)
