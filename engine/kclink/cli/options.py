@@ -54,6 +54,12 @@ TABLE_FLAGS = {
     "k": ("--k", "K", ONE, "The k of a table's uncertainties where it gives none; 1 for standard."),
     "decimal": ("--decimal", "point|comma|both", ONE, "The decimal mark in 1,234 and 1.234."),
     "unit": ("--unit", "UNIT", ONE, "The unit of a table's values where it gives none."),
+    "uncertainty_unit": (
+        "--uncertainty-unit",
+        "UNIT",
+        ONE,
+        "The unit of a table's uncertainties where it gives none; 'same' for the values'.",
+    ),
     "relative": ("--relative", "yes|no", ONE, "Whether a U in % or ppm is a share of its value."),
     "dates": ("--dates", "dmy|mdy", ONE, "The order of day and month in 01/02/2024."),
     "across": ("--across", "points|labs", ONE, "What the names across a wide table's top are."),

@@ -32,6 +32,7 @@ class TableOptions(TypedDict, total=False):
     k: str | float
     decimal: str
     unit: str
+    uncertainty_unit: str
     relative: str
     dates: str
     across: str

@@ -1,13 +1,16 @@
 """Every number of a point in one unit: that of the point's first value."""
 
+import re
+
 import polars as pl
 
-from kclink.files.reading import numbers, units
+from kclink.files.reading import footnotes, numbers, units
 from kclink.files.reading.gather import Cells
-from kclink.files.reading.hints import Choice, Hints
+from kclink.files.reading.hints import SAME, Choice, Hints
 from kclink.model.tables import number
 
 IN_UNITS = ("printed-doe", "printed-doe_U", "printed-linked", "printed-linked_U")
+_DIFFERENCE = re.compile(r"(?i)(?<![a-z])(?:error|deviation|difference|bias|offset|correction)")
 _RULES = {
     **dict.fromkeys(("from", "own", "to"), pl.String),
     **dict.fromkeys(("marked", "is_doe", "relative"), pl.Boolean),
@@ -20,9 +23,12 @@ def convert_units(cells: Cells, hints: Hints) -> None:
     """Leaves each row's unit under `unit`."""
     if cells.has("U-unit"):
         cells.set(**{f"{r}.unit": pl.coalesce("U-unit", cells.get(f"{r}.unit")) for r in "Uu"})
+    _given_uncertainty_unit(cells, hints)
+    footnotes.ask_about_units(cells, hints)
     names = ("unit", "value.unit", "U.unit", "u.unit", "U.relative", "u.relative")
     if not hints.unit and not any(cells.has(name) for name in names):
         cells.set(unit=pl.lit(None, pl.String))
+        _refuse_unused_relative(cells, hints)
         return
     own = pl.coalesce(cells.get("value.unit"), cells.get("unit"), pl.lit(hints.unit, pl.String))
     cells.set(own=own)
@@ -47,9 +53,36 @@ def convert_units(cells: Cells, hints: Hints) -> None:
         if cells.any(bare := pl.col("own").is_null() & pl.col("unit").is_not_null()):
             cells.log.say(f"With no unit given, that of the point was taken: {cells.names(bare)}.")
     cells.set(own=pl.coalesce("own", "unit"))
-    for role in ("value", "U", "u", *IN_UNITS):
-        if cells.has(role) and cells.any(pl.col(role).is_not_null()):
-            _convert(cells, role, hints)
+    roles = [r for r in ("value", "U", "u", *IN_UNITS) if cells.any(cells.get(r).is_not_null())]
+    multiplied = [_convert(cells, role, hints) for role in roles]
+    if not any(multiplied):
+        _refuse_unused_relative(cells, hints)
+
+
+def _given_uncertainty_unit(cells: Cells, hints: Hints) -> None:
+    unit = hints.uncertainty_unit
+    if unit in (None, SAME):
+        return
+    if not any(cells.any(pl.col(r).is_not_null() & cells.get(f"{r}.unit").is_null()) for r in "Uu"):
+        cells.log.say(f"The unit {unit} was not used, as no uncertainty lacks its own.")
+    given = {r: pl.when(pl.col(r).is_not_null()).then(pl.lit(unit)) for r in "Uu"}
+    cells.set(**{f"{r}.unit": pl.coalesce(cells.get(f"{r}.unit"), given[r]) for r in "Uu"})
+
+
+def _refuse_unused_relative(cells: Cells, hints: Hints) -> None:
+    if hints.relative == "yes" and not cells.log.questions:
+        cells.log.problems.append(
+            "--relative yes needs uncertainties in a unit such as % or ppm, and none is. "
+            "If they have no unit, give it with --uncertainty-unit."
+        )
+
+
+def _like_differences(cells: Cells, rows: pl.Expr) -> bool:
+    """Errors and deviations lie around zero, so an uncertainty is seldom a share of them."""
+    value = number("value")
+    around_zero = ((value.min() <= 0) & (value.max() >= 0)).over("point")
+    headers = (each.header for each in cells.columns if each.role == "value")
+    return any(map(_DIFFERENCE.search, headers)) or cells.any(rows & around_zero)
 
 
 def _borrow_unit(cells: Cells, hints: Hints) -> None:
@@ -62,9 +95,18 @@ def _borrow_unit(cells: Cells, hints: Hints) -> None:
     found = cells.frame.filter(unnamed & ~marked).select(theirs.alias("unit"), "is_doe")
     for unit, is_doe in found.unique(maintain_order=True).head(20).iter_rows():
         share = not is_doe and units.fraction(unit) and hints.relative != "no"
-        if share and (hints.relative or not units.is_bare_power(unit)):
+        if share and hints.relative:
             continue
-        if share:
+        if share and not units.is_bare_power(unit):
+            if not _like_differences(cells, unnamed & (theirs == unit)):
+                continue
+            cells.log.ask(
+                f"The uncertainties are in {unit}, and the values have no unit. They look like "
+                f"errors or deviations, which may be in {unit} themselves.",
+                Choice(f"the values are in {unit} too", "relative", "no"),
+                Choice(f"{unit} of the value", "relative", "yes"),
+            )
+        elif share:
             cells.log.ask(
                 f"The uncertainties are in {unit}, and the values have no unit.",
                 Choice(f"{unit} of the value", "relative", "yes"),
@@ -82,7 +124,8 @@ def _borrow_unit(cells: Cells, hints: Hints) -> None:
         cells.set(own=pl.when(unnamed & (theirs == unit)).then(pl.lit(unit)).otherwise("own"))
 
 
-def _convert(cells: Cells, role: str, hints: Hints) -> None:
+def _convert(cells: Cells, role: str, hints: Hints) -> bool:
+    """Says whether any of the numbers was a relative uncertainty."""
     marked = cells.get(f"{role}.relative", pl.Boolean).fill_null(False) & (role in ("U", "u"))
     source = pl.col("own") if role == "value" else pl.coalesce(cells.get(f"{role}.unit"), "own")
     source = pl.when(marked).then(cells.get(f"{role}.unit")).otherwise(source)
@@ -96,7 +139,7 @@ def _convert(cells: Cells, role: str, hints: Hints) -> None:
         if relative:
             factor = None if is_doe else units.fraction(unit) if unit else 1.0
         else:
-            factor = 1.0 if unit == to else to and units.factor(unit, to, role != "value")
+            factor = _factor(role, unit, own, to)
         what = {"value": "the values", "U": "U", "u": "u"}.get(role) or cells.header(role)
         if factor and relative:
             words = f"in {unit} " if unit else ""
@@ -106,7 +149,7 @@ def _convert(cells: Cells, role: str, hints: Hints) -> None:
         places = units.power_of_ten(factor) if factor and not relative else None
         rules.append((unit, own, to, is_marked, is_doe, relative, factor or None, places))
     if len(rules) == kinds.height and all(rule[-1] == 0 for rule in rules):
-        return
+        return False
     table = pl.DataFrame(rules, schema=_RULES, orient="row")
     rule = keys.join(table, on=keys.columns, how="left", nulls_equal=True, maintain_order="left")
     factor_, places_ = pl.lit(rule["factor"]), rule["places"]
@@ -137,6 +180,21 @@ def _convert(cells: Cells, role: str, hints: Hints) -> None:
     # What will be refused stays as it was typed, for the message.
     sound = (number(role) > 0) if role in ("U", "u") else pl.col(role).is_not_null()
     cells.set(**{role: pl.coalesce(pl.when(sound).then(text), role)})
+    return bool(rule["relative"].any())
+
+
+def _factor(role: str, unit: str | None, own: str | None, to: str | None) -> float | None:
+    if unit == to:
+        return 1.0
+    if unit is None or to is None:
+        return None
+    if role in ("U", "u") and own and not units.fraction(own) and (size := units.fraction(unit)):
+        if "%" in to:
+            return units.factor(unit, "%")
+        if units.is_bare_power(unit):
+            # 10⁻³ beside values in V is mV.
+            return size * step if (step := units.factor(own, to)) else None
+    return units.factor(unit, to, role != "value")
 
 
 def _size() -> pl.Expr:
@@ -148,21 +206,30 @@ def _is_relative(
     cells: Cells, unit: str | None, own: str | None, marked: bool, hints: Hints
 ) -> bool:
     """Whether an uncertainty in `unit` is a share of its value, which is in `own`."""
+    if hints.relative == "no":
+        return False
     if unit is None or (unit == own and not marked and not hints.relative):
         return marked
     if not units.fraction(unit):
         return False
-    if own is None or not units.fraction(own):
+    if own is None or marked or hints.relative:
         return True
-    if hints.relative or marked or units.factor(unit, own) == 1:
-        return hints.relative == "yes" if hints.relative else marked
-    if unit == "%" and units.is_content(own):
+    other = "only another unit"
+    if units.fraction(own):
+        if unit == "%" and units.is_content(own):
+            return True
+        if "%" not in (unit, own) or units.factor(unit, own) == 1:
+            return False
+    elif "%" in own:
+        other = own if unit == "%" else other
+    elif units.is_bare_power(unit):
+        other = f"{unit} {own}"
+    else:
         return True
-    if "%" in (unit, own):
-        cells.log.ask(
-            f"The values are in {own} and their uncertainties in {unit}, which could be a share "
-            "of the value or only another unit.",
-            Choice(f"{unit} of the value", "relative", "yes"),
-            Choice("only another unit", "relative", "no"),
-        )
+    cells.log.ask(
+        f"The values are in {own} and their uncertainties in {unit}, which could be a share "
+        f"of the value or {other}.",
+        Choice(f"{unit} of the value", "relative", "yes"),
+        Choice(other, "relative", "no"),
+    )
     return False

@@ -7,12 +7,16 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 import numpy as np
 import polars as pl
 
+from kclink.files.reading.units import is_unit
+
 BUILT_IN = {
     **{1: "0", 2: "0.00", 3: "#,##0", 4: "#,##0.00", 9: "0%", 10: "0.00%", 11: "0.00E+00"},
     **{37: "#,##0", 38: "#,##0", 39: "#,##0.00", 40: "#,##0.00", 48: "##0.0E+0"},
 }
 """The formats that Excel knows by number (ECMA-376, 18.8.30)."""
+UNIT_CHANGED = "(in a number format that changes its unit)"
 _WIDE = Context(prec=400, rounding=ROUND_HALF_UP)
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^\]]*\]|[_*].|(General|E[+-]|.)', re.IGNORECASE)
 _SHAPE = re.compile(r"([#,]*)(0*)(?:\.(0*)([#?]*))?(E[+-]0+)?(%?)", re.IGNORECASE)
 
 
@@ -40,10 +44,12 @@ def as_displayed(numbers: pl.Series, looks: Looks, width: int) -> tuple[pl.Serie
     shown = full.clone()
     formatted = cells.with_columns(number=full.gather(cells["at"])).drop_nulls(["format", "number"])
     for (code,), part in formatted.group_by("format"):
-        shape = _shape(str(code))
-        if shape is None:
+        shape, unit = _shape(str(code)), _unit(str(code))
+        if shape is None and not unit:
             continue
-        pairs = [_both(number, shape) for number in part["number"]]
+        pairs = [_both(number, shape) if shape else (number, number) for number in part["number"]]
+        if unit and not (shape and shape.percent):
+            pairs = [(f"{whole} {unit}", f"{digits} {unit}") for whole, digits in pairs]
         full = full.scatter(part["at"], [each[0] for each in pairs])
         shown = shown.scatter(part["at"], [each[1] for each in pairs])
     errors = cells.drop_nulls("error")
@@ -69,6 +75,30 @@ def _shape(code: str) -> _Shape | None:
         return None
     zeros, decimals, optional = (len(found[group] or "") for group in (2, 3, 4))
     return _Shape(zeros, min(decimals, 30), min(optional, 30), bool(found[5]), bool(found[6]))
+
+
+def _unit(code: str) -> str | None:
+    """The unit that a format such as 0.0" mV" writes after the number.
+
+    Where the format scales the number or chooses among units, the cell's own unit is unknown.
+    What is returned then is no unit, so that the cell is refused with those words.
+    """
+    sections, scaled, last = [""], False, ""
+    for found in _LITERAL.finditer(code):
+        symbol = found[3] or ""
+        if symbol == ";":
+            sections.append("")
+        elif symbol.lower() in ("0", "#", "?", "general"):
+            sections[-1], scaled = "", False
+        elif symbol == "," and last in ("0", "#"):
+            scaled = True
+        elif symbol not in (".", ",", "%", "(", ")"):
+            sections[-1] += found[1] or found[2] or symbol
+        last = symbol
+    units = {text for each in sections if is_unit(text := each.strip())}
+    if len(units) > 1 or (units and scaled):
+        return UNIT_CHANGED
+    return next(iter(units), None)
 
 
 def _both(text: str, shape: _Shape) -> tuple[str, str]:

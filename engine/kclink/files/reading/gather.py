@@ -43,6 +43,7 @@ class Cells:
     remarks: list[str]
     log: Log
     lists: tuple[str, ...] = ()
+    separator: str = ""
 
     def has(self, name: str) -> bool:
         return name in self.frame.columns
@@ -104,7 +105,8 @@ def gathered(found: Sequence[Table], hints: Hints, log: Log) -> Cells:
     remarks = [text for table in found for text in table.remarks]
     sheets = [table.grid.sheet for table in found]
     frame = pl.concat(frames, how="diagonal", rechunk=True)
-    return Cells(frame, list(columns.values()), sheets, remarks, log, found[0].grid.lists)
+    grid = found[0].grid
+    return Cells(frame, list(columns.values()), sheets, remarks, log, grid.lists, grid.separator)
 
 
 def _column(table: Table, field: Field) -> Column:

@@ -41,6 +41,8 @@ ROLES = {
 }
 OPEN = "uncertainty"
 """The role of an uncertainty whose header says neither standard nor expanded."""
+SAME = "same"
+"""As the uncertainties' unit: that of the values."""
 
 Role = Annotated[str, AfterValidator(one_of("role", ROLES))]
 
@@ -52,6 +54,7 @@ class Hints(Frozen):
     k: Positive | None = None
     decimal: Literal["point", "comma", "both"] | None = None
     unit: Name | None = None
+    uncertainty_unit: Name | None = None
     relative: Literal["yes", "no"] | None = None
     dates: Literal["dmy", "mdy"] | None = None
     across: Literal["points", "labs"] | None = None
@@ -93,7 +96,7 @@ class Choice:
     def __str__(self) -> str:
         # Double quotes work in Windows' shells too.
         plain = shlex.quote(self.value) == self.value
-        return f"--{self.option} " + (self.value if plain else f'"{self.value}"')
+        return f"--{self.option.replace('_', '-')} " + (self.value if plain else f'"{self.value}"')
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import polars as pl
 
 from kclink.errors import listed
-from kclink.files.reading import numbers
+from kclink.files.reading import footnotes, numbers
 from kclink.files.reading.gather import NO_RESULT, Cells
 from kclink.files.reading.headers import STATED_K
 from kclink.files.reading.hints import PRINTED, ROLES, Choice, Hints
@@ -30,7 +30,7 @@ def read_numbers(cells: Cells, hints: Hints) -> None:
         for role, parts in split.items()
         for column in parts.select(pl.selectors.by_name("number", "spread", require_all=False))
     ]
-    marks = numbers.decimal_marks(written, hints.decimal, cells.log)
+    marks = numbers.decimal_marks(written, hints.decimal, cells.log, cells.separator)
     for role, parts in split.items():
         plain = numbers.plain(parts["number"], marks, typed(role))
         if role == "value":
@@ -79,6 +79,7 @@ def settle_uncertainties(cells: Cells, hints: Hints) -> None:
         differs = number("k") != pl.col("U.k").str.replace(",", ".").cast(pl.Float64)
         message = pl.format("k is {} here, but {} beside U or in its header.", "k", "U.k")
         cells.complain("k", differs, message)
+    footnotes.ask_if_expanded(cells, hints)
     for kind in ("concise", "spread"):
         if cells.has(kind):
             _adopt(cells, kind, hints)
@@ -152,6 +153,13 @@ def _default_k(cells: Cells, no_k: pl.Expr, hints: Hints) -> None:
             cells.log.ask(
                 f"U has no k of its own, and the text around the table says k = {others[0]}.",
                 *(Choice(f"every U has k = {k}", "k", k) for k in (*others, "2")),
+            )
+        elif not cells.any(pl.col("u").is_not_null()) and footnotes.say_standard(cells.remarks):
+            cells.log.ask(
+                "U has no k of its own, and the text around the table calls the uncertainties "
+                "standard ones.",
+                Choice("they are standard", "k", "1"),
+                Choice("they are expanded, k = 2", "k", "2"),
             )
         some = cells.any(pl.col("k").is_not_null())
         whose = f", where the row gives no k: {cells.names(no_k)}" if some else ""

@@ -69,7 +69,9 @@ class Marks:
     """True where the mark is a decimal one, and false where it groups thousands."""
 
 
-def decimal_marks(columns: Iterable[pl.Series], given: str | None, log: Log) -> Marks:
+def decimal_marks(
+    columns: Iterable[pl.Series], given: str | None, log: Log, separator: str = ""
+) -> Marks:
     if given:
         return Marks(comma=given != "point", point=given != "comma")
     shown: dict[str, str] = {}
@@ -102,6 +104,9 @@ def decimal_marks(columns: Iterable[pl.Series], given: str | None, log: Log) -> 
     decimal = {",": set(shown) == {","}, ".": set(shown) != {","}}
     if "," in doubtful and len(shown) == 2 and "," not in grouping:
         _ask_mark(doubtful[","], ",", log)
+    # Semicolons come with decimal commas, and there 1.002 beside 998 may well be a thousand.
+    if separator == ";" and not shown and any(size and size >= 100 for size in sizes["."]):
+        _ask_mark(doubtful["."], ".", log, mixed=len(doubtful) == 2)
     for mark, example in doubtful.items():
         if decimal[mark]:
             continue

@@ -1,5 +1,6 @@
 """The sheets of an .ods, which holds each number both in full and as displayed."""
 
+import re
 from decimal import Decimal, InvalidOperation
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
@@ -7,13 +8,16 @@ from zipfile import ZipFile
 import polars as pl
 
 from kclink.errors import KclinkError
+from kclink.files.reading.displayed import UNIT_CHANGED
 from kclink.files.reading.grid import Grid
 from kclink.files.reading.limits import MOST_WORKBOOK_CELLS, refuse_extent
+from kclink.files.reading.units import is_unit
 from kclink.notation import plain_number
 
 _OASIS = "{urn:oasis:names:tc:opendocument:xmlns:%s:1.0}"
 TABLE, OFFICE, TEXT = (_OASIS % name for name in ("table", "office", "text"))
 _CELLS = (f"{TABLE}table-cell", f"{TABLE}covered-table-cell")
+_WITH_UNIT = re.compile(r"([-+−]?[0-9.,\s]{0,40}[0-9](?:E[-+]?[0-9]+)?)\s?([^0-9.,\s].{0,30})")
 
 Cell = tuple[str | None, str | None]
 """The text, and for a number its displayed digits."""
@@ -83,7 +87,12 @@ def _cell(cell: Element) -> Cell:
         number = Decimal(f"{float(cell.get(f'{OFFICE}value', '')) * 100 ** len(sign):.15g}")
     except (ValueError, InvalidOperation):
         return words, None
-    shown = _displayed(words.removesuffix("%"), number) or str(number)
+    digits = words.removesuffix("%")
+    if not sign and (found := _WITH_UNIT.fullmatch(words)) and is_unit(found[2]):
+        digits, sign = found[1], f" {found[2]}"
+        if _displayed(digits, number) is None:
+            return f"{number} {UNIT_CHANGED}", None
+    shown = _displayed(digits, number) or str(number)
     return (shown if Decimal(shown) == number else str(number)) + sign, shown + sign
 
 

@@ -18,6 +18,9 @@ _ATOM = (
     r"(?:\^?(?:-[1-3]|[23]))?"
 )
 _UNIT = re.compile(rf"\(?{_ATOM}(?:\)?(?: ?[/·*] ?| )\(?{_ATOM}){{0,4}}\)?")
+_PERCENT_OF = re.compile(
+    r"(?i)% ?(?:r\.?h\.?|vol|wt|mol|mass|[vwm]/[vwm])|(?:vol|wt|mol|mass|at)\.?[ -]?%"
+)
 _POWER = re.compile(r"(?:[×x·*] ?)?(?:1[eE]|10\^|10(?=-))(-?[0-9]{1,2})(?![0-9]) ?")
 _CYRILLIC = {
     **{"мк": "μ", "Ом": "Ω", "Вт": "W", "Гц": "Hz", "Гн": "H", "Па": "Pa", "В": "V", "А": "A"},
@@ -54,6 +57,8 @@ def _split(unit: str) -> tuple[int, str]:
 
 def is_unit(text: str) -> bool:
     power, rest = _split(text)
+    if _PERCENT_OF.fullmatch(rest):
+        return True
     return (
         bool(_UNIT.fullmatch(rest)) and rest.count("(") == rest.count(")") if rest else power != 0
     )
@@ -74,6 +79,8 @@ def _registry() -> Any:
 def _parsed(unit: str) -> tuple[int, Any] | None:
     """Pint evaluates what it parses, so it gets only units and plain words."""
     power, rest = _split(unit)
+    if _PERCENT_OF.fullmatch(rest):
+        return None
     if not (is_unit(unit) or unit == PLAIN or re.fullmatch("[a-z]{4,20}", rest)):
         return None
     rest = rest.replace("Ω", "ohm").replace("‰", "permille").replace("Nm", "N*m")
