@@ -1,13 +1,13 @@
 """Does the printed table follow from its inputs?"""
 
 from functools import partial
-from pathlib import Path
 
 import polars as pl
 import streamlit as st
 
 from kclink.analysis.audit import tables, wording
 from kclink.analysis.audit.quantities import STATUSES
+from kclink.analysis.summary import no_results
 from pages.widgets import about, frame, show
 from pages.widgets.audit import audited
 
@@ -19,9 +19,9 @@ with st.spinner("Checking the printed numbers…"):
     found = audited(view.evaluation)
 
 show.answer(wording.headline(found))
-show.text(*wording.remarks(found))
+show.text(no_results(view.study) if view.study.results.is_empty() else "", *wording.remarks(found))
 if found.cells.is_empty():
-    if view.study.printed.is_empty() and (Path(__file__).parent / "import.py").exists():
+    if view.study.printed.is_empty():
         st.page_link("pages/import.py", label="Import a draft", icon=":material/upload:")
     about.notes_and_sources(view)
     st.stop()

@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from kclink.analysis.summary import no_results
 from kclink.notation import counted
 from kclink.reports.coding import participant_choices
 from kclink.reports.formats import Export
@@ -28,6 +29,8 @@ else:
     show.answer("The report is ready to send, with the study as stored.")
     show.text("Edits from the What-if page go into it with their reasons, and make the minutes.")
 
+if study.results.is_empty():
+    show.text(no_results(study))
 if study.points.height > MOST_POINTS:
     show.caption(
         f"A report draws {MOST_POINTS} of these {study.points.height:,} points: those with the "
