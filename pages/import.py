@@ -1,7 +1,5 @@
 """How do I get my own comparison in?"""
 
-from pathlib import Path
-
 import streamlit as st
 
 from kclink.analysis import summary, tables
@@ -148,9 +146,8 @@ with top:
         show.answer(f"Saved “{imported}”.")
         with st.container(horizontal=True):
             st.page_link("pages/results.py", label="See the results", icon=":material/insights:")
-            if (Path(__file__).parent / "builder.py").exists():
-                words = "Describe and link it in the Builder"
-                st.page_link("pages/builder.py", label=words, icon=":material/link:")
+            words = "Describe and link it in the Builder"
+            st.page_link("pages/builder.py", label=words, icon=":material/link:")
     else:
         show.answer("Upload or paste your table as it is.")
         show.text(

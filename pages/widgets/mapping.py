@@ -26,7 +26,11 @@ SETTINGS = {
     "relative": ("U in % or ppm", {"yes": "A share of the value", "no": "Only a unit"}),
     "across": ("Across the top", {"points": "Points", "labs": "Labs"}),
 }
-TYPED = {"k": "k, where none is given", "unit": "Unit of the values"}
+TYPED = {
+    "k": "k, where none is given",
+    "unit": "Unit of the values",
+    "uncertainty_unit": "Unit of the uncertainties",
+}
 OF_FILES = {"encoding": "Encoding", "sheet": "Sheet"}
 
 
