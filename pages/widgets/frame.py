@@ -49,6 +49,7 @@ def run(page: Page) -> None:
         _read_url()
         _write_url()
         page.run()
+        session.run_ended()
     except KclinkError as error:
         show.error(error)
     except Exception:

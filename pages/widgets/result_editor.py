@@ -103,6 +103,7 @@ def _number(
         st.select_slider(
             show.plain(f"Slider for {label}"),
             steps,
+            value=float(shown),
             format_func=typed,
             label_visibility="collapsed",
             **session.bound(f"slider-{key}", float(shown), change),
@@ -144,6 +145,7 @@ def _factor(
     st.select_slider(
         show.plain(label),
         sorted({*map(float, FACTORS), now}),
+        value=now,
         format_func=lambda factor: f"× {typed(factor)}",
         **session.bound(
             f"factor-{kind.__name__}", now, lambda new: session.edit(kind, factor=new, **target)

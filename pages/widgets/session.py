@@ -43,6 +43,8 @@ class Binding:
     taken: object
     """The widget's last value that is accounted for."""
     on_change: Callable[[Any], object]
+    delivered: bool = False
+    """Whether a run that set the widget's value has ended, so that the browser has it."""
 
 
 @dataclass
@@ -127,10 +129,17 @@ def bound(key: str, value: object, on_change: Callable[[Any], object]) -> dict[s
     if old and st.session_state.get(old.key, value) != value:
         revision += 1
     binding = Binding(f"{key}~{revision}" if revision else key, revision, value, on_change)
-    if binding.key not in st.session_state or old is None:
+    binding.delivered = old is not None and old.key == binding.key and old.delivered
+    # After a run that was cut short, the browser would show and send the widget's default.
+    if not binding.delivered or binding.key not in st.session_state:
         st.session_state[binding.key] = value
     bindings[key] = binding
     return {"key": binding.key, "on_change": take_entries}
+
+
+def run_ended() -> None:
+    for binding in current().bindings.values():
+        binding.delivered = True
 
 
 def take_entries() -> None:
